@@ -1,0 +1,12 @@
+"""The golden model of interleaved Reed-Solomon codes and their collaborative decoder.
+
+The names listed in ``__all__`` are the public API. The submodules serve the other irsfec
+packages and may change.
+"""
+
+from .code import IRSCode
+from .field import Field
+from .presets import preset, preset_names
+from .result import DecodeResult, Reason
+
+__all__ = ["DecodeResult", "Field", "IRSCode", "Reason", "preset", "preset_names"]

@@ -1,0 +1,218 @@
+"""The one frozen description of an interleaved Reed-Solomon code."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import checks
+from .field import CCSDS_DUAL_BASIS, CCSDS_POLY, Field, linear_map
+from .result import DecodeResult, Mode, check_mode
+
+if TYPE_CHECKING:
+    from .reference import Trace
+
+MAX_DEPTH = 256
+
+
+def max_radius(parity: Sequence[int]) -> int:
+    """The floor of t_max, equation (10), for rows with these numbers of usable syndromes."""
+    return min(sum(parity) // (len(parity) + 1), *parity)
+
+
+@dataclass(frozen=True, init=False)
+class IRSCode:
+    """``depth`` Reed-Solomon words of length n over GF(2^m), as the rows of a frame.
+
+    Column 0 goes on the wire first and is the coefficient of x^(n-1). Row r has the roots
+    ``alpha^(root_step * (first_root[r] + i))`` for i below ``n - k[r]``.
+
+    :param k: each row's dimension, or one number for a code of depth 1.
+    :param poly: the field's primitive polynomial, with its x^m term.
+    :param first_root: one number, or one for each row. The paper's codes have ``first_root = k``.
+    :param dual_basis: symbols on the wire are in the CCSDS dual basis.
+
+    >>> code = IRSCode(m=8, n=255, k=(223, 223, 223), poly=0x11D)
+    >>> code.depth, code.t_guaranteed, code.t_max
+    (3, 16, 24)
+    """
+
+    m: int
+    n: int
+    k: tuple[int, ...]
+    poly: int
+    first_root: tuple[int, ...]
+    root_step: int
+    dual_basis: bool
+
+    def __init__(
+        self,
+        *,
+        m: int,
+        n: int,
+        k: int | Sequence[int],
+        poly: int,
+        first_root: int | Sequence[int] = 0,
+        root_step: int = 1,
+        dual_basis: bool = False,
+    ) -> None:
+        field = Field(m, poly)
+        n = checks.integer("n", n, 2)
+        if n > field.order:
+            raise ValueError(
+                f"n = {n} is too long for m = {field.m}: n can be at most {field.order}, "
+                f"and this length needs m >= {n.bit_length()}"
+            )
+        root_step = checks.integer("root_step", root_step)
+        order = field.order // math.gcd(root_step, field.order)
+        if order < n:
+            raise ValueError(
+                f"root_step = {root_step} gives a root of order {order}, under n = {n}; "
+                f"a step with no factor in common with {field.order} would do"
+            )
+        dimensions = _per_row("k", k, 1, 1, n - 1)
+        roots = _per_row("first_root", first_root, len(dimensions))
+        if len(roots) != len(dimensions):
+            raise ValueError(
+                f"first_root must be one number or {len(dimensions)}, one for each row, "
+                f"not {len(roots)} numbers"
+            )
+        if not isinstance(dual_basis, bool | np.bool_):
+            raise ValueError(f"dual_basis must be true or false, not {dual_basis!r}")
+        if dual_basis and field.poly != CCSDS_POLY:
+            raise ValueError(
+                f"dual_basis is the CCSDS basis, which needs m = 8 and poly = {CCSDS_POLY:#x}"
+            )
+        vars(self).update(
+            m=field.m,
+            n=n,
+            k=dimensions,
+            poly=field.poly,
+            first_root=roots,
+            root_step=root_step,
+            dual_basis=bool(dual_basis),
+        )
+
+    @cached_property
+    def field(self) -> Field:
+        """The field of the symbols."""
+        return Field(self.m, self.poly)
+
+    @property
+    def depth(self) -> int:
+        """The number of rows, l."""
+        return len(self.k)
+
+    @property
+    def parity(self) -> tuple[int, ...]:
+        """n - k for each row, M^(l)."""
+        return tuple(self.n - k for k in self.k)
+
+    @property
+    def rate(self) -> float:
+        """Message symbols for each code symbol."""
+        return sum(self.k) / (self.depth * self.n)
+
+    @property
+    def dtype(self) -> np.dtype[np.unsignedinteger]:
+        """The type of the symbols in returned arrays: uint8 up to m = 8, then uint16."""
+        return np.dtype(np.uint8 if self.m <= 8 else np.uint16)
+
+    @property
+    def t_guaranteed(self) -> int:
+        """The number of bad columns that is always corrected: t_g, equation (8)."""
+        return min(self.parity) // 2
+
+    @property
+    def t_max(self) -> int:
+        """The most bad columns that collaborative decoding corrects: the floor of (10)."""
+        return max_radius(self.parity)
+
+    @property
+    def balanced(self) -> bool:
+        """Whether the rows meet Theorem 3, so that the weakest one does not limit t_max."""
+        return Fraction(sum(self.parity), self.depth + 1) <= min(self.parity)
+
+    def encode(self, message: ArrayLike) -> NDArray[np.unsignedinteger]:
+        """Encode systematically, message first: ``(..., depth, max k)`` to ``(..., depth, n)``.
+
+        A row with a smaller k uses its first k entries, and the rest must be 0.
+        """
+        from . import batch
+
+        return batch.encode(self, self._message(message))
+
+    def decode(
+        self, word: ArrayLike, erasures: ArrayLike | None = None, mode: Mode = "collaborative"
+    ) -> DecodeResult:
+        """Decode frames of shape ``(..., depth, n)``.
+
+        :param erasures: booleans shaped like ``word``, true where a symbol is not to be trusted.
+        :param mode: ``collaborative`` (Algorithm 2), ``independent`` (each row alone), or
+            ``hybrid`` (independent, then collaborative if a row failed).
+        """
+        from . import batch
+
+        return batch.decode(self, *self._received(word, erasures, mode), mode)
+
+    def trace(
+        self, word: ArrayLike, erasures: ArrayLike | None = None, mode: Mode = "collaborative"
+    ) -> Trace:
+        """Decode one frame on the plain Python path, recording every stage and step."""
+        from . import reference
+
+        frame, erased = self._received(word, erasures, mode)
+        if frame.ndim != 2:
+            raise ValueError(f"word must be one frame, of shape (depth, n), not {frame.shape}")
+        return reference.decode(
+            self, frame.tolist(), None if erased is None else erased.tolist(), mode
+        )
+
+    def _message(self, message: ArrayLike) -> NDArray[np.integer]:
+        array = checks.symbols("message", message, self.m, (self.depth, max(self.k)))
+        for row, k in enumerate(self.k):
+            if array[..., row, k:].any():
+                raise ValueError(
+                    f"message row {row} has k = {k}, so its entries from index {k} on must be 0"
+                )
+        return array
+
+    def _received(
+        self, word: ArrayLike, erasures: ArrayLike | None, mode: Mode
+    ) -> tuple[NDArray[np.integer], NDArray[np.bool_] | None]:
+        check_mode(mode)
+        array = checks.symbols("word", word, self.m, (self.depth, self.n))
+        return array, None if erasures is None else checks.flags("erasures", erasures, array.shape)
+
+
+def root_power(code: IRSCode, i: int) -> int:
+    """beta^i, where beta = alpha^root_step. Column c has the locator beta^(n-1-c)."""
+    return code.field.exp(code.root_step * i)
+
+
+@lru_cache(maxsize=64)
+def wire_bases(code: IRSCode) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The images of the unit vectors under wire-to-field and under field-to-wire conversion."""
+    units = tuple(1 << i for i in range(code.m))
+    if not code.dual_basis:
+        return units, units
+    to_wire = {linear_map(CCSDS_DUAL_BASIS, symbol): symbol for symbol in range(256)}
+    return CCSDS_DUAL_BASIS, tuple(to_wire[unit] for unit in units)
+
+
+def _per_row(name: str, value: Any, repeat: int, *limits: int) -> tuple[int, ...]:
+    """One integer for each row, from a sequence or from one number used ``repeat`` times."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, str) or not isinstance(value, Sequence):
+        return (checks.integer(name, value, *limits),) * repeat
+    if not 1 <= len(value) <= MAX_DEPTH:
+        raise ValueError(f"{name} lists {len(value)} rows, but depth must be from 1 to {MAX_DEPTH}")
+    return tuple(checks.integer(f"{name}[{r}]", item, *limits) for r, item in enumerate(value))
