@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
@@ -27,7 +27,7 @@ def max_radius(parity: Sequence[int]) -> int:
     return min(sum(parity) // (len(parity) + 1), *parity)
 
 
-@dataclass(frozen=True, init=False)
+@dataclasses.dataclass(frozen=True, init=False)
 class IRSCode:
     """``depth`` Reed-Solomon words of length n over GF(2^m), as the rows of a frame.
 
@@ -190,6 +190,12 @@ class IRSCode:
         check_mode(mode)
         array = checks.symbols("word", word, self.m, (self.depth, self.n))
         return array, None if erasures is None else checks.flags("erasures", erasures, array.shape)
+
+
+def arguments(code: IRSCode) -> dict[str, Any]:
+    """The code as JSON or TOML data, such that ``IRSCode(**arguments(code)) == code``."""
+    values = dataclasses.asdict(code)
+    return {key: list(item) if isinstance(item, tuple) else item for key, item in values.items()}
 
 
 def root_power(code: IRSCode, i: int) -> int:
