@@ -71,7 +71,7 @@ class IRSCode:
                 f"and this length needs m >= {n.bit_length()}"
             )
         root_step = checks.integer("root_step", root_step)
-        order = field.order // math.gcd(root_step, field.order)
+        order = _root_order(field, root_step)
         if order < n:
             raise ValueError(
                 f"root_step = {root_step} gives a root of order {order}, under n = {n}; "
@@ -149,6 +149,25 @@ class IRSCode:
 
         return batch.encode(self, self._message(message))
 
+    def encode_dft(self, message: ArrayLike) -> NDArray[np.unsignedinteger]:
+        """Encode by inverse DFT (Definition 2): the same code, with the message as the spectrum.
+
+        Message symbol j is the spectral coefficient ``first_root + (n - k) + j`` modulo n, which
+        is j for the paper's codes. Shapes are as for :meth:`encode`. Shortened codes are refused.
+        """
+        from . import batch
+
+        self._require_full_length("encode_dft")
+        return batch.encode_dft(self, self._message(message))
+
+    def dft_message(self, codeword: ArrayLike) -> NDArray[np.unsignedinteger]:
+        """The message that :meth:`encode_dft` turns into ``codeword``. It corrects nothing."""
+        from . import batch
+
+        self._require_full_length("dft_message")
+        frames = checks.symbols("codeword", codeword, self.m, (self.depth, self.n))
+        return batch.dft_message(self, frames)
+
     def decode(
         self, word: ArrayLike, erasures: ArrayLike | None = None, mode: Mode = "collaborative"
     ) -> DecodeResult:
@@ -174,6 +193,14 @@ class IRSCode:
         return reference.decode(
             self, frame.tolist(), None if erased is None else erased.tolist(), mode
         )
+
+    def _require_full_length(self, method: str) -> None:
+        length = _root_order(self.field, self.root_step)
+        if self.n != length:
+            raise ValueError(
+                f"{method} needs a code of full length, n = {length}, "
+                f"but this one is shortened to n = {self.n}"
+            )
 
     def _message(self, message: ArrayLike) -> NDArray[np.integer]:
         array = checks.symbols("message", message, self.m, (self.depth, max(self.k)))
@@ -211,6 +238,11 @@ def wire_bases(code: IRSCode) -> tuple[tuple[int, ...], tuple[int, ...]]:
         return units, units
     to_wire = {linear_map(CCSDS_DUAL_BASIS, symbol): symbol for symbol in range(256)}
     return CCSDS_DUAL_BASIS, tuple(to_wire[unit] for unit in units)
+
+
+def _root_order(field: Field, root_step: int) -> int:
+    """The order of beta, which is the length of the code before any shortening."""
+    return field.order // math.gcd(root_step, field.order)
 
 
 def _per_row(name: str, value: Any, repeat: int, *limits: int) -> tuple[int, ...]:

@@ -1,0 +1,46 @@
+"""Rules and fixtures for the whole suite."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+# A first call may compile, and the machine may be busy: no test depends on the clock.
+settings.register_profile(
+    "irsfec",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("irsfec")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of known-answer data made by others, which lies beside the repository."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the known-answer data is not in ../shared/data")
+    return SHARED_DATA
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return _forbid_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return _forbid_skip_in_ci((yield))
+
+
+def _forbid_skip_in_ci(report):
+    """Change the report where it is made, so that it also holds in pytest-xdist's workers."""
+    in_ci = os.environ.get("CI", "").lower() == "true"
+    if in_ci and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"with CI=true nothing may be skipped. {report.longrepr[2]}"
+    return report

@@ -1,0 +1,81 @@
+"""Random codes, frames and errors."""
+
+import math
+from functools import cache
+from itertools import islice
+
+import numpy as np
+from hypothesis import strategies as st
+
+from irsfec import IRSCode
+from irsfec.field import CCSDS_POLY, is_primitive
+
+#: NumPy generators for property-based tests.
+generators = st.integers(0, 2**32 - 1).map(np.random.default_rng)
+
+
+@cache
+def primitive_polynomials(m):
+    """The first few primitive polynomials of degree m."""
+    return list(islice((p for p in range(1 << m, 2 << m) if is_primitive(m, p)), 3))
+
+
+def random_code(rng, *, m=(2, 16), max_n=40, max_depth=4, max_parity=16, full_length=False):
+    """A code with any of: unequal rows, shortening, odd first roots and steps, the dual basis."""
+    bits = int(rng.integers(m[0], m[1] + 1))
+    dual_basis = m[0] <= 8 <= m[1] and rng.random() < 0.1
+    bits = 8 if dual_basis else bits
+    order = (1 << bits) - 1
+    length = 0
+    while not 3 <= length <= (max_n if full_length else order):
+        step = int(rng.integers(-order, 2 * order))
+        length = order // math.gcd(step, order)
+    longest = min(length, max_n)
+    n = longest if full_length or rng.random() < 0.4 else int(rng.integers(2, longest + 1))
+    depth = int(rng.integers(1, max_depth + 1))
+
+    def per_row(low, high):
+        return np.resize(rng.integers(low, high + 1, rng.choice([1, 2, depth])), depth)
+
+    return IRSCode(
+        m=bits,
+        n=n,
+        k=n - per_row(1, min(max_parity, n - 1)),
+        poly=CCSDS_POLY if dual_basis else rng.choice(primitive_polynomials(bits)),
+        first_root=per_row(-order, 2 * order),
+        root_step=step,
+        dual_basis=dual_basis,
+    )
+
+
+def codes(**limits):
+    """A Hypothesis strategy for :func:`random_code`."""
+    return generators.map(lambda rng: random_code(rng, **limits))
+
+
+def random_messages(code, rng, frames):
+    """Uniform messages, with the unused entries of shorter rows 0."""
+    messages = rng.integers(0, 1 << code.m, (frames, code.depth, max(code.k)), code.dtype)
+    return messages * (np.arange(max(code.k)) < np.array(code.k)[:, None])
+
+
+def random_codewords(code, rng, frames):
+    """Uniform codewords."""
+    return code.encode(random_messages(code, rng, frames))
+
+
+def random_places(rng, shape, count):
+    """Booleans with ``count`` true along the last axis; ``count`` broadcasts over the others."""
+    places = np.broadcast_to(np.arange(shape[-1]) < np.asarray(count)[..., None], shape)
+    return rng.permuted(places, axis=-1)
+
+
+def column_errors(code, rng, frames, weight):
+    """Errors in ``weight`` columns of each frame, uniform over the non-zero columns (Theorem 6)."""
+    places = random_places(rng, (frames, code.n), weight)
+    values = np.zeros((places.sum(), code.depth), code.dtype)
+    while (zero := ~values.any(axis=1)).any():
+        values[zero] = rng.integers(0, 1 << code.m, (zero.sum(), code.depth))
+    errors = np.zeros((frames, code.depth, code.n), code.dtype)
+    errors.transpose(0, 2, 1)[places] = values
+    return errors
