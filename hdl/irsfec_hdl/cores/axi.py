@@ -1,0 +1,64 @@
+"""What the cores share: the clock, the reset and the two AXI4-Stream ports."""
+
+from __future__ import annotations
+
+from amaranth.hdl import ClockDomain, Module, ValueLike
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..streams import assign
+
+CLOCK_PORTS = {"aclk": In(1), "aresetn": In(1)}
+
+
+def whole_bytes(bits: int) -> int:
+    """The width of a ``tdata`` that carries this many bits."""
+    return -(-bits // 8) * 8
+
+
+def clocked_module(component: wiring.Component) -> Module:
+    """A module that runs from the component's ``aclk`` and its synchronous ``aresetn``."""
+    m = Module()
+    m.domains.sync = domain = ClockDomain(local=True)
+    m.d.comb += [domain.clk.eq(component.aclk), domain.rst.eq(~component.aresetn)]
+    return m
+
+
+class AxiCore(wiring.Component):
+    """A core with the ports ``s_axis_*`` and ``m_axis_*``, and the timing that it promises."""
+
+    #: Clocks from a frame's first beat in to its first beat out, when neither side waits.
+    latency: int
+    #: Clocks between the first beats of back-to-back frames.
+    frame_interval: int
+    input_beats: int
+    output_beats: int
+
+    def __init__(self, *, input_bits: int, output_bits: int, status_bits: int) -> None:
+        super().__init__(
+            {
+                **CLOCK_PORTS,
+                "s_axis_tdata": In(whole_bytes(input_bits)),
+                "s_axis_tvalid": In(1),
+                "s_axis_tready": Out(1),
+                "s_axis_tlast": In(1),
+                "m_axis_tdata": Out(whole_bytes(output_bits)),
+                "m_axis_tvalid": Out(1),
+                "m_axis_tready": In(1),
+                "m_axis_tlast": Out(1),
+                "m_axis_tuser": Out(status_bits),
+            }
+        )
+
+    def _receive(self, m: Module, port: stream.Interface, data: ValueLike) -> None:
+        m.d.comb += [port.valid.eq(self.s_axis_tvalid), self.s_axis_tready.eq(port.ready)]
+        assign(m, port, data=data, last=self.s_axis_tlast)
+
+    def _send(self, m: Module, port: stream.Interface, data: ValueLike, status: ValueLike) -> None:
+        m.d.comb += [
+            self.m_axis_tvalid.eq(port.valid),
+            port.ready.eq(self.m_axis_tready),
+            self.m_axis_tdata.eq(data),
+            self.m_axis_tlast.eq(port.payload.last),
+            self.m_axis_tuser.eq(status),
+        ]

@@ -1,0 +1,91 @@
+"""The encoder core."""
+
+from __future__ import annotations
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data
+
+from irsfec import IRSCode
+from irsfec.code import root_power, wire_bases
+from irsfec.field import linear_map
+
+from ..gf import Arithmetic, symbols
+from ..streams import Framer, SkidBuffer, assign, named, transfer
+from .axi import AxiCore, clocked_module
+
+
+class Encoder(AxiCore):
+    """Takes max k columns and gives n: the message, then the parity.
+
+    ``m_axis_tuser`` is 1 on the last beat of a frame whose ``tlast`` came early or late.
+    """
+
+    def __init__(self, code: IRSCode) -> None:
+        self._code = code
+        self.latency = Framer.latency + SkidBuffer.latency
+        self.frame_interval = self.output_beats = code.n
+        self.input_beats = max(code.k)
+        bits = code.depth * code.m
+        super().__init__(input_bits=bits, output_bits=bits, status_bits=1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = clocked_module(self)
+        code, bits = self._code, self._code.depth * self._code.m
+        m.submodules.framer = framer = Framer(bits, self.input_beats, code.n - self.input_beats)
+        m.submodules.skid = skid = SkidBuffer(
+            data.StructLayout({"symbols": bits, "last": 1, "fault": 1})
+        )
+        self._receive(m, framer.i, self.s_axis_tdata[:bits])
+        self._send(m, skid.o, skid.o.payload.symbols, skid.o.payload.fault)
+
+        column = Signal(range(code.n))
+        last, fault = Signal(), Signal(reset_less=True)
+        in_message = {k: Signal(init=1, name=f"before_{k}") for k in sorted(set(code.k))}
+        reading = in_message[self.input_beats]
+        m.d.comb += [
+            skid.i.valid.eq(framer.o.valid | ~reading),
+            framer.o.ready.eq(skid.i.ready & reading),
+        ]
+        step = named(m, "step", transfer(skid.i))
+        with m.If(step):
+            m.d.sync += [column.eq(Mux(last, 0, column + 1)), last.eq(column == code.n - 2)]
+            m.d.sync += [
+                flag.eq(last | (flag & (column != k - 1))) for k, flag in in_message.items()
+            ]
+            with m.If(reading):
+                m.d.sync += fault.eq(framer.o.payload.fault.any())
+
+        rows = [
+            self._row(m, row, symbol, in_message[code.k[row]], step)
+            for row, symbol in enumerate(symbols(framer.o.payload.data, code.m))
+        ]
+        assign(m, skid.i, symbols=Cat(rows), last=last, fault=fault & last)
+        return m
+
+    def _row(self, m: Module, row: int, symbol: Value, in_message: Value, step: Value) -> Value:
+        """One row's division by g(x). Shifting the parity out leaves the remainder clear."""
+        code = self._code
+        gf = Arithmetic(m, code.field)
+        to_field, to_wire = wire_bases(code)
+        # The change of basis is folded into the taps, so the remainder is kept as on the wire.
+        taps = [
+            [linear_map(to_wire, code.field.mul(tap, element)) for element in to_field]
+            for tap in _generator_taps(code, row)
+        ]
+        remainder = Signal(len(taps) * code.m, name=f"remainder_{row}")
+        leading = remainder[: code.m]
+        feedback = named(m, f"feedback_{row}", Mux(in_message, symbol ^ leading, 0))
+        with m.If(step):
+            m.d.sync += remainder.eq(
+                remainder[code.m :] ^ gf.linear(feedback.replicate(len(taps)), taps)
+            )
+        return Mux(in_message, symbol, leading)
+
+
+def _generator_taps(code: IRSCode, row: int) -> list[int]:
+    """g(x) below its leading 1, highest power first. Built here, apart from the model's."""
+    taps: list[int] = []
+    for i in range(code.parity[row]):
+        root = root_power(code, code.first_root[row] + i)
+        taps = [a ^ code.field.mul(root, b) for a, b in zip([*taps, 0], [1, *taps], strict=True)]
+    return taps

@@ -1,0 +1,1 @@
+"""Writing the cores out as Verilog."""

@@ -1,0 +1,51 @@
+"""Choices about the hardware that do not change the code."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from irsfec import IRSCode, checks
+
+MIN_M, MAX_M, MAX_DEPTH, MAX_PARITY, MAX_ENGINES = 3, 12, 16, 64, 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class HardwareOptions:
+    """How to build the cores for a code.
+
+    :param prefix: the start of every module's name, so that two configurations fit in one design.
+    :param engines: how many synthesizers take frames in turn. The default is the fewest that give
+        line rate; fewer make a smaller decoder that pauses its input between frames.
+    """
+
+    prefix: str = "irsfec"
+    engines: int | None = None
+
+    def __post_init__(self) -> None:
+        # Verilator mangles names with a double underscore, and hashes very long ones.
+        pattern = r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*"
+        if not (
+            isinstance(self.prefix, str)
+            and len(self.prefix) <= 40
+            and re.fullmatch(pattern, self.prefix)
+        ):
+            raise ValueError(
+                "prefix must be up to 40 letters and digits, starting with a letter, with only "
+                f"single underscores between them, not {self.prefix!r}"
+            )
+        if self.engines is not None:
+            engines = checks.integer("engines", self.engines, 1, MAX_ENGINES)
+            object.__setattr__(self, "engines", engines)
+
+
+def check_limits(code: IRSCode) -> None:
+    """Refuse a code that the model takes but the generator does not."""
+    if not MIN_M <= code.m <= MAX_M:
+        raise ValueError(f"the hardware needs m from {MIN_M} to {MAX_M}, not m = {code.m}")
+    if code.depth > MAX_DEPTH:
+        raise ValueError(f"the hardware takes a depth of at most {MAX_DEPTH}, not {code.depth}")
+    if max(code.parity) > MAX_PARITY:
+        raise ValueError(
+            f"the hardware takes n - k of at most {MAX_PARITY}, not {max(code.parity)}"
+        )

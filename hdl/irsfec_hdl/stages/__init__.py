@@ -1,0 +1,1 @@
+"""The decoder's stages, under the names that they have in the model."""

@@ -1,0 +1,60 @@
+"""Several synthesizers that take frames in turn, for codes whose steps outlast a frame."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ..streams import Fifo, select, sink, source, transfer
+from .group import RowGroup
+from .synthesizer import Synthesizer
+
+
+class SynthesizerBank(wiring.Component):
+    """Has the streams of a :class:`Synthesizer`, and ``engines`` times its throughput."""
+
+    def __init__(self, group: RowGroup, engines: int) -> None:
+        self._group = group
+        self._engines = [Synthesizer(group) for _ in range(engines)]
+        self.latency = self._engines[0].latency + (Fifo.latency if engines > 1 else 0)
+        self.interval = -(-Synthesizer.frame_clocks(group) // engines)
+        self.probes = [
+            replace(engine.probe, engine=number, engines=engines)
+            for number, engine in enumerate(self._engines)
+        ]
+        super().__init__({"i": sink(group.syndrome_column), "o": source(group.locator)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        for number, engine in enumerate(self._engines):
+            m.submodules[f"engine_{number}"] = engine
+        if len(self._engines) == 1:
+            wiring.connect(m, wiring.flipped(self.i), self._engines[0].i)
+            wiring.connect(m, self._engines[0].o, wiring.flipped(self.o))
+            return m
+
+        filling = self._turn(m, "filling", transfer(self.i) & self.i.payload.last)
+        draining = self._turn(m, "draining", transfer(self.o))
+        queues = [Fifo(self._group.syndrome_column, self._group.rounds) for _ in self._engines]
+        for number, (queue, engine) in enumerate(zip(queues, self._engines, strict=True)):
+            m.submodules[f"queue_{number}"] = queue
+            wiring.connect(m, queue.o, engine.i)
+            m.d.comb += [
+                queue.i.payload.eq(self.i.payload),
+                queue.i.valid.eq(self.i.valid & (filling == number)),
+                engine.o.ready.eq(self.o.ready & (draining == number)),
+            ]
+        m.d.comb += [
+            self.i.ready.eq(select(filling, [queue.i.ready for queue in queues])),
+            self.o.valid.eq(select(draining, [engine.o.valid for engine in self._engines])),
+            self.o.payload.eq(select(draining, [e.o.payload.as_value() for e in self._engines])),
+        ]
+        return m
+
+    def _turn(self, m: Module, name: str, step: Value) -> Signal:
+        turn = Signal(range(len(self._engines)), name=name)
+        with m.If(step):
+            m.d.sync += turn.eq(Mux(turn == len(self._engines) - 1, 0, turn + 1))
+        return turn

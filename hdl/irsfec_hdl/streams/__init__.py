@@ -1,0 +1,20 @@
+"""Stream plumbing that knows nothing of codes."""
+
+from .fifo import Fifo
+from .framer import Framer
+from .handshake import Pipeline, assign, fork, named, select, sink, source, transfer
+from .skid import SkidBuffer
+
+__all__ = [
+    "Fifo",
+    "Framer",
+    "Pipeline",
+    "SkidBuffer",
+    "assign",
+    "fork",
+    "named",
+    "select",
+    "sink",
+    "source",
+    "transfer",
+]

@@ -1,0 +1,77 @@
+"""Turns whatever arrives into frames of one length, so that no later stage meets a wrong one."""
+
+from __future__ import annotations
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import data, wiring
+
+from irsfec import Reason
+
+from .handshake import assign, named, sink, source
+from .skid import SkidBuffer
+
+
+class Framer(wiring.Component):
+    """Gives exactly ``beats`` beats for each frame that comes in.
+
+    A frame that ends early is padded with zeros. One with no ``last`` on its last beat is cut
+    there, and what follows is dropped up to its ``last``. The frame's final beat then carries the
+    :class:`irsfec.Reason` in ``fault``. After each frame the input pauses for ``pause`` clocks.
+    """
+
+    latency = SkidBuffer.latency
+
+    def __init__(self, width: int, beats: int, pause: int = 0) -> None:
+        self._beats, self._pause = beats, pause
+        super().__init__(
+            {
+                "i": sink(data.StructLayout({"data": width, "last": 1})),
+                "o": source(data.StructLayout({"data": width, "last": 1, "fault": 3})),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
+        wiring.connect(m, skid.o, wiring.flipped(self.o))
+        beat = Signal(range(self._beats))
+        last = Signal(init=self._beats == 1)
+        padding, dropping, pausing = Signal(), Signal(), Signal()
+
+        m.d.comb += [
+            self.i.ready.eq(skid.i.ready & ~padding & ~pausing),
+            skid.i.valid.eq(padding | (self.i.valid & ~dropping & ~pausing)),
+        ]
+        late = Mux(self.i.payload.last, Reason.NONE, Reason.LATE_TLAST)
+        assign(
+            m,
+            skid.i,
+            data=Mux(padding, 0, self.i.payload.data),
+            last=last,
+            fault=Mux(padding, Reason.EARLY_TLAST, late),
+        )
+
+        step = named(m, "step", skid.i.valid & skid.i.ready)
+        with m.If(step & last):
+            m.d.sync += [
+                beat.eq(0),
+                last.eq(self._beats == 1),
+                padding.eq(0),
+                dropping.eq(~padding & ~self.i.payload.last),
+            ]
+        with m.Elif(step):
+            m.d.sync += [
+                beat.eq(beat + 1),
+                last.eq(beat == max(self._beats - 2, 0)),
+                padding.eq(padding | self.i.payload.last),
+            ]
+        with m.Elif(self.i.valid & self.i.ready & self.i.payload.last):
+            m.d.sync += dropping.eq(0)
+
+        if self._pause:
+            remaining = Signal(range(self._pause + 1), reset_less=True)
+            with m.If(pausing):
+                m.d.sync += [remaining.eq(remaining - 1), pausing.eq(remaining != 1)]
+            with m.Else():
+                m.d.sync += [remaining.eq(self._pause), pausing.eq(step & last)]
+        return m

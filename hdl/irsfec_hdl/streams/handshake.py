@@ -1,0 +1,83 @@
+"""Small helpers for valid/ready logic.
+
+Data registers throughout the design are ``reset_less``: only the flags that say whether they
+hold anything are reset.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value, ValueLike
+from amaranth.lib import stream, wiring
+
+
+def sink(payload: ShapeLike) -> wiring.Member:
+    """A component's input stream."""
+    return wiring.In(stream.Signature(payload))
+
+
+def source(payload: ShapeLike) -> wiring.Member:
+    """A component's output stream."""
+    return wiring.Out(stream.Signature(payload))
+
+
+def transfer(port: stream.Interface) -> Value:
+    """High on the clocks at which a beat moves."""
+    return port.valid & port.ready
+
+
+def named(m: Module, name: str, value: ValueLike) -> Signal:
+    """Give a combinational value a name to find it by in waveforms."""
+    signal = Signal(Value.cast(value).shape(), name=name)
+    m.d.comb += signal.eq(value)
+    return signal
+
+
+def assign(m: Module, port: stream.Interface, **fields: ValueLike) -> None:
+    """Drive fields of a stream's payload."""
+    m.d.comb += [port.payload[name].eq(value) for name, value in fields.items()]
+
+
+def select(index: Value, choices: Sequence[Value]) -> Value:
+    """``choices[index]`` as a balanced tree, which converts far faster than a large ``Array``."""
+    if len(choices) == 1:
+        return choices[0]
+    bit = (len(choices) - 1).bit_length() - 1
+    return Mux(index[bit], select(index, choices[1 << bit :]), select(index, choices[: 1 << bit]))
+
+
+def fork(
+    m: Module, upstream: stream.Interface, *branches: tuple[stream.Interface, ValueLike]
+) -> None:
+    """Hand each beat to several streams on the same clock. The caller connects the payloads.
+
+    A branch is a stream and the condition under which it wants the beat. No branch's ``ready``
+    may depend on its ``valid``.
+    """
+    free = [port.ready | ~Value.cast(wanted) for port, wanted in branches]
+    m.d.comb += upstream.ready.eq(Cat(free).all())
+    for i, (port, wanted) in enumerate(branches):
+        m.d.comb += port.valid.eq(Cat(upstream.valid, wanted, *free[:i], *free[i + 1 :]).all())
+
+
+class Pipeline:
+    """Register stages that end in the stream ``output``, and all stall together when it does."""
+
+    def __init__(self, m: Module, output: stream.Interface) -> None:
+        self._m = m
+        #: High on the clocks at which every stage takes its input.
+        self.advance = named(m, "advance", ~output.valid | output.ready)
+
+    def register(
+        self, name: str, value: ValueLike, *, stages: int = 1, flag: bool = False
+    ) -> Value:
+        """``value``, ``stages`` later. A ``flag`` marks a stage as occupied, and so is reset."""
+        value = Value.cast(value)
+        for stage in range(stages):
+            label = name if stages == 1 else f"{name}_{stage + 1}"
+            delayed = Signal(len(value), name=label, reset_less=not flag)
+            with self._m.If(self.advance):
+                self._m.d.sync += delayed.eq(value)
+            value = delayed
+        return value
