@@ -1,0 +1,1 @@
+"""The ``irsfec`` command: one file for each subcommand. See docs/cli.md."""

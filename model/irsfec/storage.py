@@ -1,4 +1,4 @@
-"""Writing files so that a half-written one never replaces a good one, and naming formats."""
+"""Writing files so that a half-written one never replaces a good one, and reading manifests."""
 
 from __future__ import annotations
 
@@ -8,6 +8,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
+
+from .files import read_document
+
+MANIFEST = "manifest.json"
+_MAX_MANIFEST_CHARACTERS = 1 << 26
 
 
 @contextmanager
@@ -32,3 +37,25 @@ def write_text(path: Path, text: str) -> None:
 def write_json(path: Path, document: Mapping[str, Any]) -> None:
     """Write a JSON document, whole or not at all."""
     write_text(path, json.dumps(document, indent=2) + "\n")
+
+
+def read_manifest(folder: Path, expected: str) -> dict[str, Any]:
+    """The manifest of a folder, which must be in the format ``expected``, as ``name/version``."""
+    path = folder / MANIFEST
+    manifest = read_document(path, json.loads, _MAX_MANIFEST_CHARACTERS)
+    found = manifest.get("format") if isinstance(manifest, dict) else None
+    if found != expected:
+        raise ValueError(f"{path} has the format {found!r}, but {expected!r} is needed here")
+    return manifest
+
+
+def check_destination(folder: Path, own: str) -> None:
+    """Refuse to write the format ``own`` into a folder whose manifest describes something else."""
+    if (folder / MANIFEST).exists():
+        try:
+            read_manifest(folder, own)
+        except ValueError:
+            raise ValueError(
+                f"{folder / MANIFEST} is not in the format {own!r} and would be overwritten; "
+                "choose another folder"
+            ) from None

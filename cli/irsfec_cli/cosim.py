@@ -1,0 +1,145 @@
+"""Run the RTL in a simulator, and compare every stage with the model."""
+
+from __future__ import annotations
+
+import re
+import shlex
+import sys
+import tempfile
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from irsfec.codefile import load_code
+from irsfec.files import FORMATS, read_frames
+
+from . import options, output
+
+if TYPE_CHECKING:
+    from irsfec_cosim.report import Report
+    from irsfec_cosim.simulators import Simulator
+    from irsfec_cosim.vectors import VectorSet
+
+#: Everything that decides what is simulated, and so belongs in the command that replays it.
+_REPLAYED = (
+    *("code", "sim", "vectors", "input", "format", "inject_columns", "seed", "frames"),
+    *("generated", "prefix", "engines"),
+)
+_CONFLICTS = {
+    "vectors": ("input", "frames"),
+    "input": ("frames",),
+    "generated": ("prefix", "engines"),
+}
+_NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_code(parser, required=False)
+    add = parser.add_argument
+    add("--sim", choices=("verilator", "icarus"), default="verilator", help="default verilator")
+    options.add_frames(parser)
+    add("--vectors", type=Path, metavar="DIR", help="take the frames from this vector set")
+    add("--input", type=Path, metavar="FILE", help="take the frames from this file, in wire order")
+    add("--format", choices=FORMATS, help="the input's format (default: by its extension)")
+    add("--inject-columns", type=int, metavar="T", help="spoil T columns of each input frame")
+    options.add_hardware(parser)
+    add("--generated", type=Path, metavar="DIR", help="use this output of `irsfec generate`")
+    add("--replay", metavar="CORE/SCENARIO[/CLOCKS]", help="run only this, as a mismatch prints it")
+    add("--waves", type=Path, metavar="FILE", help="write the replay's waveforms, as VCD")
+
+
+def run(args: Namespace) -> int:
+    from irsfec_cosim.report import cosimulate
+    from irsfec_cosim.simulators import SIMULATORS
+
+    from . import cosim_report
+
+    _check_usage(args)
+    simulator = SIMULATORS[args.sim]()
+    with output.progress() as step, tempfile.TemporaryDirectory(prefix="irsfec-") as scratch:
+        step("running the model")
+        vectors = _vectors(args)
+        step("generating Verilog")
+        folder = args.generated or _generate(args, vectors, Path(scratch))
+        step(f"building and simulating in {args.sim}")
+        if args.replay is None:
+            report = cosimulate(folder, vectors, simulator, args.seed)
+        else:
+            report = _replay(args, folder, vectors, simulator)
+
+    result = cosim_report.summarize(report, args.sim, _command(args), whole=args.replay is None)
+    if args.json:
+        output.print_json(result)
+    else:
+        if args.waves:
+            print(f"wrote waveforms to {args.waves}")
+        cosim_report.show(result)
+    return 0 if result["passed"] else 1
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _check_usage(args: Namespace) -> None:
+    given = {name for name, value in vars(args).items() if value is not None}
+    if not given & {"code", "vectors"}:
+        raise ValueError("cosim needs --code, or --vectors to take the code from")
+    for name in sorted(given):
+        if clash := sorted(given.intersection(_CONFLICTS.get(name, ()))):
+            raise ValueError(f"{_flag(name)} cannot be used with {_flag(clash[0])}")
+        if name in _NEEDS and _NEEDS[name] not in given:
+            raise ValueError(f"{_flag(name)} needs {_flag(_NEEDS[name])}")
+
+
+def _vectors(args: Namespace) -> VectorSet:
+    from irsfec_cosim.vectors import captured_set, directed_set, read_set
+
+    if args.vectors:
+        vectors = read_set(args.vectors)
+        if args.code is not None and load_code(args.code) != vectors.code:
+            raise ValueError(f"the vectors in {args.vectors} are for another code than {args.code}")
+        if vectors.edited:
+            output.warn(f"{args.vectors} has been edited: see {', '.join(vectors.edited)}")
+        return vectors
+    code = load_code(args.code)
+    if args.input is None:
+        return directed_set(code, args.seed, args.frames)
+    frames, left_over = read_frames(args.input, code, args.format)
+    if left_over:
+        output.warn(f"{args.input} ends in a partial frame: its {left_over} symbols are skipped")
+    return captured_set(code, frames, args.inject_columns or 0, args.seed)
+
+
+def _generate(args: Namespace, vectors: VectorSet, folder: Path) -> Path:
+    from irsfec_hdl import HardwareOptions, generate
+
+    generate(vectors.code, folder, HardwareOptions(**options.hardware(args)))
+    return folder
+
+
+def _replay(args: Namespace, folder: Path, vectors: VectorSet, simulator: Simulator) -> Report:
+    from irsfec_cosim.cores import CORES
+    from irsfec_cosim.report import Report, read_rtl_manifest
+    from irsfec_cosim.run import run as run_scenarios
+    from irsfec_cosim.scenarios import SCENARIOS
+
+    cores, scenarios = "|".join(CORES), "|".join(SCENARIOS)
+    match = re.fullmatch(rf"({cores})/({scenarios})(?:/([1-9][0-9]*))?", args.replay)
+    if not match:
+        raise ValueError(f"--replay takes ({cores})/({scenarios})[/CLOCKS], not {args.replay!r}")
+    device = CORES[match[1]](folder, read_rtl_manifest(folder, vectors), vectors)
+    clocks = int(match[3]) if match[3] else None
+    outcomes = run_scenarios(
+        device, simulator, args.seed, [match[2]], waves=args.waves, clocks=clocks
+    )
+    return Report(vectors, outcomes)
+
+
+def _command(args: Namespace) -> str:
+    """This run as a shell command. ``--flag=value`` keeps a value that starts with a dash."""
+    # The command may be in an environment that is not on the PATH, as it is after `make demo`.
+    program = sys.argv[0] if Path(sys.argv[0]).name == "irsfec" else "irsfec"
+    values = {name: getattr(args, name) for name in _REPLAYED}
+    words = [f"{_flag(name)}={value}" for name, value in values.items() if value is not None]
+    return shlex.join([program, "cosim", *words])

@@ -1,0 +1,47 @@
+"""Results go to standard output; warnings and progress to standard error."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+
+def print_json(document: Any) -> None:
+    """A result for scripts."""
+    print(json.dumps(document, indent=2))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Iterable[object]], *, left: int = 0) -> None:
+    """Plain columns that never wrap. The first ``left`` are text, and the rest numbers."""
+    lines = [list(headers), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (
+            cell.ljust(width) if i < left else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(line, widths, strict=True))
+        )
+        print("  ".join(cells).rstrip())
+
+
+def warn(text: str) -> None:
+    """Something that the user should know, and that does not stop the command."""
+    print(f"irsfec: warning: {text}", file=sys.stderr)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """Give a function that names the current step, shown with the time so far on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda step: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+    columns = (SpinnerColumn(), "{task.description}", TimeElapsedColumn())
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
+        task = display.add_task("")
+        yield lambda step: display.update(task, description=step)

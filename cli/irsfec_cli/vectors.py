@@ -1,0 +1,30 @@
+"""Write a seeded, directed vector set as $readmemh files, with a manifest."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from irsfec.codefile import load_code
+
+from . import options, output
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_code(parser, required=True)
+    options.add_out(parser)
+    options.add_frames(parser)
+
+
+def run(args: Namespace) -> int:
+    from irsfec_cosim.vectors import directed_set, write_set
+
+    code = load_code(args.code)
+    with output.progress() as step:
+        step("running the model")
+        manifest = write_set(directed_set(code, args.seed, args.frames), args.out)
+    if args.json:
+        output.print_json(manifest)
+    else:
+        frames, tables = len(manifest["frames"]), len(manifest["tables"])
+        print(f"wrote {frames} frames in {tables} tables, and manifest.json, to {args.out}")
+    return 0

@@ -1,0 +1,190 @@
+"""The cocotb test that runs every core and block. It drives and records, and checks the protocol.
+
+cocotbext-axi drives the streams at rising edges. Everything is sampled half a clock earlier,
+which is free of races in every simulator and finds an x before a driver trips over it.
+"""
+
+from __future__ import annotations
+
+import itertools
+import logging
+import pickle
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.triggers import FallingEdge, RisingEdge
+from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+
+from ..draws import Draws
+from .plan import AFTER_VALID, CLOCK_NS, PLAN_FILE, RECORDS_FILE, Episode, Phase, Plan, Record
+
+
+class _ProtocolError(Exception):
+    """The design broke a rule of the interface."""
+
+
+def _high(wire: Any) -> bool:
+    level = str(wire.value)
+    if level not in "01":
+        raise _ProtocolError(f"{wire._name} is {level.lower()}")
+    return level == "1"
+
+
+def _sample(wires: Sequence[Any]) -> list[int | None]:
+    texts = [str(wire.value) for wire in wires]
+    return [None if text.strip("01") else int(text, 2) for text in texts]
+
+
+class _Stream:
+    """One AXI4-Stream port. A beat is one word, however many bytes it has."""
+
+    def __init__(self, dut: Any, prefix: str, driver: type) -> None:
+        bus = AxiStreamBus.from_prefix(dut, prefix, case_insensitive=False)
+        self.prefix = prefix
+        self.driver = driver(bus, dut.aclk, byte_lanes=1)
+        self.valid, self.ready = bus.tvalid, bus.tready
+        self.payload = [getattr(bus, s) for s in ("tdata", "tlast", "tuser") if hasattr(bus, s)]
+        #: The payload of an output's beat that has been offered and not yet taken.
+        self.held: list[int | None] | None = None
+
+
+class Harness:
+    """Runs episodes on a design with ``aclk``, ``aresetn`` and any number of streams."""
+
+    def __init__(self, dut: Any, plan: Plan) -> None:
+        # The drivers would otherwise format every frame for the log.
+        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
+        self._dut = dut
+        self._patience, self._last_clock = plan.patience, plan.last_clock
+        self._inputs = [_Stream(dut, name, AxiStreamSource) for name in plan.episodes[0].packets]
+        self._outputs = [_Stream(dut, name, AxiStreamSink) for name in plan.episodes[0].beats_due]
+        self._probes = [
+            (dut[valid], [dut[wire] for wire in wires]) for valid, wires in plan.probes.items()
+        ]
+        self._rising, self._falling = RisingEdge(dut.aclk), FallingEdge(dut.aclk)
+        #: The number of the coming rising edge.
+        self._clock = 0
+        dut.aresetn.value = 0
+        Clock(dut.aclk, CLOCK_NS, "ns", impl="gpi").start(start_high=False)
+
+    async def run(self, episode: Episode) -> Record:
+        """Reset the design for one clock, then play the episode."""
+        await self._reset()
+        record = Record(start=self._clock)
+        record.clocks = {stream.prefix: [] for stream in self._inputs + self._outputs}
+        for stream in self._inputs:
+            for packet in episode.packets[stream.prefix]:
+                stream.driver.send_nowait(list(packet))
+        try:
+            await self._play(episode, record)
+        except _ProtocolError as error:
+            record.fault = str(error)
+        record.end = self._clock
+        return record
+
+    async def _reset(self) -> None:
+        self._dut.aresetn.value = 0
+        for stream in self._inputs + self._outputs:
+            stream.driver.assert_reset(True)
+            stream.driver.clear()
+            stream.driver.pause = False
+            stream.held = None
+        await self._rising
+        await self._falling
+        self._clock += 1
+        self._dut.aresetn.value = 1
+        for stream in self._inputs + self._outputs:
+            stream.driver.assert_reset(False)
+
+    async def _play(self, episode: Episode, record: Record) -> None:
+        due = {name: sum(map(len, packets)) for name, packets in episode.packets.items()}
+        due.update(episode.beats_due)
+        remaining = sum(due.values())
+        phases, draws = _each_clock(episode.phases), Draws(episode.seed)
+        silence = 0
+        while self._clock - record.start != episode.cut and self._clock != self._last_clock:
+            self._sample_probes(record)
+            moved = [stream for stream in self._inputs if self._input_moves(stream, record)]
+            moved += [stream for stream in self._outputs if self._output_moves(stream, record)]
+            for stream in moved:
+                record.clocks[stream.prefix].append(self._clock)
+                if len(record.clocks[stream.prefix]) > due[stream.prefix]:
+                    raise _ProtocolError(f"{stream.prefix} gave a beat after the last frame")
+            remaining -= len(moved)
+
+            phase = next(phases, None) if remaining else Phase(1)
+            if phase:
+                self._pause(phase, draws)
+            silence = 0 if moved or (phase and phase.backpressure == 100) else silence + 1
+            # The same wait ends a good episode: it leaves time for a surplus beat to show.
+            if silence > self._patience:
+                if remaining:
+                    raise _ProtocolError(f"timeout: no beat moved for {self._patience} clocks")
+                return
+            await self._falling
+            self._clock += 1
+        record.cut = True
+
+    def _pause(self, phase: Phase, draws: Draws) -> None:
+        for stream in self._inputs:
+            stream.driver.pause = draws.below(100) < phase.idle
+        for stream in self._outputs:
+            if phase.backpressure == AFTER_VALID:
+                stream.driver.pause = stream.held is None
+            else:
+                stream.driver.pause = draws.below(100) < phase.backpressure
+
+    def _sample_probes(self, record: Record) -> None:
+        for valid, wires in self._probes:
+            if _high(valid):
+                record.clocks.setdefault(valid._name, []).append(self._clock)
+                _keep(record, wires, _sample(wires))
+
+    def _input_moves(self, stream: _Stream, record: Record) -> bool:
+        ready, valid = _high(stream.ready), _high(stream.valid)
+        record.stalls += valid and not ready
+        return valid and ready
+
+    def _output_moves(self, stream: _Stream, record: Record) -> bool:
+        if not _high(stream.valid):
+            if stream.held is not None:
+                raise _ProtocolError(f"{stream.valid._name} fell before its beat was taken")
+            return False
+        payload = _sample(stream.payload)
+        for wire, value, held in zip(stream.payload, payload, stream.held or payload, strict=True):
+            if value is None:
+                raise _ProtocolError(f"{wire._name} has x or z bits while it is valid")
+            if value != held:
+                raise _ProtocolError(f"{wire._name} changed while it was stalled")
+        if not _high(stream.ready):
+            stream.held = payload
+            return False
+        stream.held = None
+        _keep(record, stream.payload, payload)
+        return True
+
+
+def _keep(record: Record, wires: Sequence[Any], values: Sequence[int | None]) -> None:
+    for wire, value in zip(wires, values, strict=True):
+        record.values.setdefault(wire._name, []).append(value)
+
+
+def _each_clock(phases: Sequence[Phase]) -> Iterator[Phase]:
+    for phase in itertools.cycle(phases):
+        yield from itertools.repeat(phase, phase.clocks)
+
+
+@cocotb.test()
+async def run_plan(dut: Any) -> None:
+    """Play every episode. The records exist only if the simulation came to its end."""
+    plan: Plan = pickle.loads(Path(PLAN_FILE).read_bytes())
+    harness = Harness(dut, plan)
+    records = []
+    for episode in plan.episodes:
+        records.append(await harness.run(episode))
+        if records[-1].end == plan.last_clock:
+            break
+    Path(RECORDS_FILE).write_bytes(pickle.dumps(records))

@@ -1,0 +1,124 @@
+"""A core or block as the scoreboard sees it: what goes in, and where each stage's words show."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .bench.plan import Record
+from .simulators import Design
+from .vectors.layout import Bits, Layout
+
+#: The clock at which a word was seen, and the word, or None if it had an x or z bit.
+Seen = tuple[int, int | None]
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """One frame's way through a device."""
+
+    #: Its index in the vector set.
+    frame: int
+    #: The beats for each input stream.
+    inputs: Mapping[str, list[int]]
+    #: The words due at each tap. A tap that is left out is not compared for this frame.
+    expected: Mapping[str, list[int]]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Wires that give words whenever a stream has a beat or a probe is valid."""
+
+    #: The stream's prefix, or the probe's valid wire.
+    event: str
+    #: For each word of an event, its wires and the bit at which each one lies in the word.
+    words: Sequence[Mapping[str, int]]
+
+    def read(self, record: Record) -> Iterator[Seen]:
+        """Every word in the record."""
+        for index, clock in enumerate(record.clocks.get(self.event, ())):
+            for wires in self.words:
+                parts = [(record.values[wire][index], low) for wire, low in wires.items()]
+                known = [value << low for value, low in parts if value is not None]
+                yield clock, sum(known) if len(known) == len(parts) else None
+
+
+@dataclass(frozen=True)
+class Tap:
+    """A place where one stage's words can be compared."""
+
+    layout: Layout
+    #: They take the frames in turn.
+    sources: Sequence[Source]
+
+    def frames(self, record: Record, count: int) -> list[list[Seen]]:
+        """The words seen for each of the first ``count`` frames after the reset."""
+        words, size = [list(source.read(record)) for source in self.sources], self.layout.words
+        turns = (divmod(frame, len(words)) for frame in range(count))
+        return [words[source][turn * size : (turn + 1) * size] for turn, source in turns]
+
+
+@dataclass(frozen=True)
+class Framing:
+    """How a core takes the liberties that its input stream allows."""
+
+    #: For each input beat, the bits of ``tdata`` that must be ignored.
+    ignored: Sequence[int]
+    #: The exchange for a frame whose ``tlast`` is on the last of these beats, early or late.
+    misframed: Callable[[int, list[int]], Exchange]
+
+
+@dataclass(frozen=True)
+class Device:
+    """A design under test, with a vector set's frames for it."""
+
+    name: str
+    design: Design
+    #: For each output stream, its beats in a frame.
+    outputs: Mapping[str, int]
+    #: In the order of the stages.
+    taps: Mapping[str, Tap]
+    exchanges: Sequence[Exchange]
+    #: Clocks from a frame's first beat in to its first beat out, and from one frame to the next.
+    latency: int
+    interval: int
+    #: Only for cores. They have one stream each way, and their timing is exact, not a limit.
+    framing: Framing | None = None
+
+    @property
+    def probes(self) -> dict[str, list[str]]:
+        """For each probe's valid wire, the wires to sample."""
+        sources = (source for tap in self.taps.values() for source in tap.sources)
+        return {
+            source.event: [wire for wires in source.words for wire in wires]
+            for source in sources
+            if source.event not in self.outputs
+        }
+
+
+def port_tap(prefix: str, signal: str, layout: Layout) -> Tap:
+    """One signal of an output stream."""
+    return Tap(layout, [Source(prefix, [{f"{prefix}_{signal}": 0}])])
+
+
+def probe_tap(probes: Sequence[Mapping[str, Any]], layout: Layout) -> Tap:
+    """A stage inside the decoder, from the manifest's probes for that stage."""
+    sources = []
+    for probe in sorted(probes, key=lambda probe: probe["engine"]):
+        wires = [[w] if isinstance(w, str) else w for w in probe["fields"].values()]
+        lows = [layout.fields[name].low for name in probe["fields"]]
+        words = [dict(zip(word, lows, strict=True)) for word in zip(*wires, strict=True)]
+        sources.append(Source(probe["valid"], words))
+    return Tap(layout, sources)
+
+
+def per_column(layout: Layout, n: int) -> Layout:
+    """A frame's one word, repeated on each of its beats."""
+    return dataclasses.replace(layout, axes={"column": n})
+
+
+def flag_layout(stage: str, name: str, n: int) -> Layout:
+    """One bit on each beat."""
+    return Layout(stage, {"column": n}, {name: Bits(0, 1)})

@@ -1,0 +1,110 @@
+"""Co-simulating the cores on a vector set, and summing up by error weight."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from irsfec import storage
+from irsfec.code import arguments
+from irsfec_hdl import status
+
+from .cores import CORES
+from .run import Outcome, run
+from .scenarios import LINE_RATE
+from .simulators import Simulator
+from .vectors import VectorSet
+from .vectors.layout import Bits
+
+_RTL_FORMAT = "irsfec-rtl/1"
+
+
+@dataclass
+class WeightRow:
+    """The frames with one number of bad columns. Corrected means restored to what was sent."""
+
+    weight: int | None
+    frames: int = 0
+    corrected_independent: int = 0
+    corrected_rtl: int = 0
+    #: Frames on which either core differed from the model, in any scenario.
+    mismatches: int = 0
+
+
+@dataclass(frozen=True)
+class Report:
+    """Every scenario on every core."""
+
+    vectors: VectorSet
+    outcomes: Sequence[Outcome]
+
+    @property
+    def passed(self) -> bool:
+        """Whether frames were compared, and all of them matched."""
+        compared = any(outcome.frames for outcome in self.outcomes)
+        return compared and not any(outcome.mismatches for outcome in self.outcomes)
+
+    def outcome(self, core: str, scenario: str = LINE_RATE) -> Outcome:
+        """One scenario on one core."""
+        return {(o.device.name, o.scenario): o for o in self.outcomes}[core, scenario]
+
+    def encoded(self) -> list[bool]:
+        """For each frame, whether the RTL encoder gave the codeword that was sent."""
+        return self._gave_codeword("encoder")
+
+    def corrected(self) -> list[bool]:
+        """For each frame, whether the RTL decoder gave the codeword that was sent, marked ok."""
+        failed = Bits(*status.FIELDS["failed"])
+        return [
+            restored and not any(word is None or failed.of(word) for word in statuses)
+            for restored, statuses in zip(
+                self._gave_codeword("decoder"), self._output("decoder", "tuser"), strict=True
+            )
+        ]
+
+    def by_weight(self) -> list[WeightRow]:
+        """One row for each weight in the set, ascending."""
+        vectors = self.vectors
+        result = vectors.code.decode(vectors.symbols("decoder_in"), mode="independent")
+        restored = (result.codeword == vectors.symbols("encoder_out")).all(axis=(1, 2))
+        differing = {m.frame for outcome in self.outcomes for m in outcome.mismatches}
+        rows: dict[int | None, WeightRow] = {}
+        for frame, (label, rtl) in enumerate(zip(vectors.labels, self.corrected(), strict=True)):
+            row = rows.setdefault(label.weight, WeightRow(label.weight))
+            row.frames += 1
+            row.corrected_independent += bool(result.ok[frame] and restored[frame])
+            row.corrected_rtl += rtl
+            row.mismatches += frame in differing
+        return sorted(rows.values(), key=lambda row: (row.weight is None, row.weight))
+
+    def _gave_codeword(self, core: str) -> list[bool]:
+        sent = self.vectors.tables["encoder_out"]
+        return [a == b for a, b in zip(self._output(core, "tdata"), sent, strict=True)]
+
+    def _output(self, core: str, tap: str) -> list[list[int | None]]:
+        outcome = self.outcome(core)
+        frames = outcome.device.taps[tap].frames(outcome.records[0], len(self.vectors))
+        return [[word for _, word in frame] for frame in frames]
+
+
+def cosimulate(folder: Path, vectors: VectorSet, simulator: Simulator, seed: int = 0) -> Report:
+    """Run every scenario on the cores generated into ``folder``, side by side."""
+    manifest = read_rtl_manifest(folder, vectors)
+    devices = [core(folder, manifest, vectors) for core in CORES.values()]
+    with ThreadPoolExecutor() as pool:
+        runs = pool.map(lambda device: run(device, simulator, seed), devices)
+        return Report(vectors, [outcome for outcomes in runs for outcome in outcomes])
+
+
+def read_rtl_manifest(folder: Path, vectors: VectorSet) -> Mapping[str, Any]:
+    """The manifest of generated RTL, which must be for the vectors' code."""
+    manifest = storage.read_manifest(folder, _RTL_FORMAT)
+    for key in ("code", "files", "modules", "cores", "probes"):
+        if key not in manifest:
+            raise ValueError(f"{folder / storage.MANIFEST}: no entry {key!r}")
+    if manifest["code"] != arguments(vectors.code):
+        raise ValueError(f"the RTL in {folder} was generated for another code")
+    return manifest

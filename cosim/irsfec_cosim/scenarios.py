@@ -1,0 +1,133 @@
+"""The traffic that each device is put through. All of it follows from the seed."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from .bench.plan import AFTER_VALID, Episode, Phase
+from .devices import Device, Exchange
+from .draws import Draws
+
+#: Every frame runs at line rate. Each other scenario takes about this many clocks' worth of
+#: frames, and never fewer than it needs to make its point.
+_CLOCKS = 1500
+LINE_RATE = "line-rate"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The frames and traffic from one reset to the next."""
+
+    exchanges: Sequence[Exchange]
+    phases: Sequence[Phase] = ()
+    cut: int | None = None
+    #: Whole frames go in back to back and nothing stalls, so the manifest's timing applies.
+    timed: bool = False
+
+    def episode(self, device: Device, seed: str) -> Episode:
+        """The harness's instructions."""
+        streams = self.exchanges[0].inputs
+        packets = {name: [exchange.inputs[name] for exchange in self.exchanges] for name in streams}
+        due = {name: beats * len(self.exchanges) for name, beats in device.outputs.items()}
+        return Episode(seed, packets, due, self.phases, self.cut)
+
+
+def line_rate(device: Device, draws: Draws) -> Iterator[Trial]:
+    """Every frame in order, back to back."""
+    yield Trial(device.exchanges, timed=device.framing is not None)
+
+
+def stalls(device: Device, draws: Draws) -> Iterator[Trial]:
+    """Random idles and backpressure of changing density, with noise in the ignored bits."""
+    exchanges = _pick(device, draws, max(_in_flight(device), _CLOCKS // (2 * device.interval)))
+    if device.framing:
+        exchanges = [_with_noise(item, device.framing.ignored, draws) for item in exchanges]
+    yield Trial(exchanges, _random_phases(device, draws))
+
+
+def full_buffers(device: Device, draws: Draws) -> Iterator[Trial]:
+    """The output stops until every stage is full and the input stalls; then again a bit later."""
+    exchanges = _pick(device, draws, _in_flight(device) + 3)
+    stop = Phase(len(exchanges) * device.interval, backpressure=100)
+    again = Phase(device.latency + device.interval, backpressure=100)
+    yield Trial(exchanges, [stop, Phase(draws.between(1, device.interval)), again, Phase(1 << 30)])
+
+
+def wrong_tlast(device: Device, draws: Draws) -> Iterator[Trial]:
+    """Frames that end early or late, next to each other and next to good ones."""
+    if not device.framing:
+        return
+    length = len(device.framing.ignored)
+    early = [1, length - 1, draws.between(1, length - 1)] if length > 1 else [length] * 3
+    late = [length + 1, 2 * length, length + draws.between(1, length + 1)]
+    steady = [early[0], length, late[0], early[1], late[1], length]
+    for lengths, phases in (
+        (steady, ()),
+        ([late[2], early[2], length], _random_phases(device, draws)),
+    ):
+        exchanges = []
+        for beats, exchange in zip(lengths, _pick(device, draws, len(lengths)), strict=True):
+            (columns,) = exchange.inputs.values()
+            if beats != length:
+                exchange = device.framing.misframed(exchange.frame, (columns * 3)[:beats])
+            exchanges.append(exchange)
+        yield Trial(exchanges, phases)
+
+
+def reset(device: Device, draws: Draws) -> Iterator[Trial]:
+    """Resets of one clock, spread over the time that a frame spends in the device.
+
+    Each is followed by a whole good frame. The next reset then meets a pipeline full of frames.
+    """
+    through = device.latency + device.interval + 4
+    count = max(3, 2 * _CLOCKS // (through + device.interval))
+    timed = device.framing is not None
+    frames = _in_flight(device) + 2
+    yield Trial(_pick(device, draws, 1), cut=draws.between(2, device.interval), timed=timed)
+    for i in range(count):
+        offset = (i * device.interval + draws.below(device.interval)) // count
+        # Every third reset comes while the output is stalled.
+        phases = [Phase(through), Phase(through, backpressure=100)] if i % 3 == 1 else []
+        yield Trial(_pick(device, draws, frames), phases, through + offset, timed and not phases)
+    yield Trial(_pick(device, draws, 2), timed=timed)
+
+
+SCENARIOS: dict[str, Callable[[Device, Draws], Iterator[Trial]]] = {
+    LINE_RATE: line_rate,
+    "stalls": stalls,
+    "full-buffers": full_buffers,
+    "wrong-tlast": wrong_tlast,
+    "reset": reset,
+}
+
+
+def _in_flight(device: Device) -> int:
+    """How many frames are in the device at once at line rate."""
+    return device.latency // device.interval + 2
+
+
+def _pick(device: Device, draws: Draws, count: int) -> list[Exchange]:
+    """Frames in random order. None comes twice before all have come once."""
+    indices: list[int] = []
+    while len(indices) < count:
+        indices += draws.sample(range(len(device.exchanges)), count - len(indices))
+    return [device.exchanges[index] for index in indices]
+
+
+def _random_phases(device: Device, draws: Draws) -> list[Phase]:
+    kinds = [(i, b) for i in (0, 10, 60) for b in (0, 10, 60, AFTER_VALID)]
+    order = [i for _ in range(4) for i in draws.sample(range(len(kinds)), len(kinds))]
+    return [Phase(draws.between(8, 8 + device.interval), *kinds[i]) for i in order]
+
+
+def _with_noise(exchange: Exchange, ignored: Sequence[int], draws: Draws) -> Exchange:
+    inputs = {
+        name: [
+            beat | draws.bits(mask.bit_length()) & mask
+            for beat, mask in zip(beats, ignored, strict=True)
+        ]
+        for name, beats in exchange.inputs.items()
+    }
+    return dataclasses.replace(exchange, inputs=inputs)

@@ -1,0 +1,132 @@
+"""Comparing a record with what was due. Nothing here needs a simulator."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from .bench.plan import Record
+from .devices import Device, Exchange, Seen
+from .scenarios import Trial
+from .vectors.layout import Layout
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """The first thing that is wrong with one frame, or a broken rule of the interface."""
+
+    #: The index in the vector set; None for a broken rule.
+    frame: int | None
+    #: A stage of the pipeline, ``timing`` or ``protocol``.
+    stage: str
+    #: The field that differs, or the rule.
+    what: str
+    clock: int
+    #: Such as the column and the row.
+    place: dict[str, int] = field(default_factory=dict)
+    expected: str | None = None
+    observed: str | None = None
+
+    def __str__(self) -> str:
+        place = "".join(f", {axis} {index}" for axis, index in self.place.items())
+        values = f" is {self.observed}, expected {self.expected}" if self.expected else ""
+        return f"stage {self.stage}{place}: {self.what}{values}"
+
+
+def check(device: Device, trial: Trial, record: Record) -> list[Mismatch]:
+    """At most one mismatch for each frame, in their order, and any fault."""
+    count = len(trial.exchanges)
+    seen = {name: tap.frames(record, count) for name, tap in device.taps.items()}
+    # Frames that a reset or a fault cut short are compared as far as they came.
+    whole = not record.cut and not record.fault
+    found = []
+    for position, exchange in enumerate(trial.exchanges):
+        words = {name: frames[position] for name, frames in seen.items()}
+        mismatch = _first_difference(device, exchange, words, record.end if whole else None)
+        if not mismatch and trial.timed:
+            mismatch = next(_timing(device, exchange, position, record), None)
+        if mismatch:
+            found.append(mismatch)
+    if record.fault:
+        found.append(_fault(device, trial, record, seen))
+    return found
+
+
+def compare(
+    layout: Layout, frame: int, due: Sequence[int], seen: Sequence[Seen]
+) -> Mismatch | None:
+    """The first word of a stage that differs, down to the field and its lane."""
+    for index, (expected, (clock, observed)) in enumerate(zip(due, seen, strict=False)):
+        if observed == expected:
+            continue
+        at = Mismatch(frame, layout.stage, "the word", clock, layout.place(index))
+        if observed is None:
+            return dataclasses.replace(at, expected=hex(expected), observed="x")
+        for name, bits in layout.fields.items():
+            for lane, (a, b) in enumerate(
+                zip(bits.split(expected), bits.split(observed), strict=True)
+            ):
+                if a != b:
+                    place = at.place | ({bits.lane: lane} if bits.lane else {})
+                    return Mismatch(frame, layout.stage, name, clock, place, hex(a), hex(b))
+        return dataclasses.replace(
+            at, what="the word with its padding", expected=hex(expected), observed=hex(observed)
+        )
+    return None
+
+
+def _first_difference(
+    device: Device, exchange: Exchange, seen: dict[str, list[Seen]], end: int | None
+) -> Mismatch | None:
+    """:param end: the clock by which every word was due, if there is one."""
+    for name, tap in device.taps.items():
+        due, layout = exchange.expected.get(name, ()), tap.layout
+        if mismatch := compare(layout, exchange.frame, due, seen[name]):
+            return mismatch
+        if end is not None and (index := len(seen[name])) < len(due):
+            place = layout.place(index)
+            return Mismatch(
+                exchange.frame, layout.stage, "the word", end, place, hex(due[index]), "missing"
+            )
+    return None
+
+
+def _fault(
+    device: Device, trial: Trial, record: Record, seen: dict[str, list[list[Seen]]]
+) -> Mismatch:
+    """A broken rule, with the first frame that had not left and how far it had come."""
+    for position, exchange in enumerate(trial.exchanges):
+        for name, tap in device.taps.items():
+            if (index := len(seen[name][position])) < tap.layout.words:
+                what = f"{record.fault}; the frame had got as far as {tap.layout.stage}"
+                return Mismatch(
+                    exchange.frame, "protocol", what, record.end, tap.layout.place(index)
+                )
+    return Mismatch(None, "protocol", str(record.fault), record.end)
+
+
+def _timing(
+    device: Device, exchange: Exchange, position: int, record: Record
+) -> Iterator[Mismatch]:
+    """Where a core's back-to-back frame is not on the manifest's clocks."""
+    ((source, columns),) = exchange.inputs.items()
+    ((sink, beats),) = device.outputs.items()
+    entered = record.clocks[source][position * len(columns) :][: len(columns)]
+    left = record.clocks[sink][position * beats :][:beats]
+    if not entered:
+        return
+
+    def differs(what: str, since: int, due: int, clocks: Sequence[int]) -> Iterator[Mismatch]:
+        """``clocks`` is empty if the event never came, which counts once it is overdue."""
+        if clocks[0] - since != due if clocks else since + due < record.end:
+            observed = f"{clocks[0] - since}" if clocks else f"over {record.end - since - 1}"
+            clock = clocks[0] if clocks else record.end
+            yield Mismatch(exchange.frame, "timing", what, clock, {}, f"{due} clocks", observed)
+
+    yield from differs("the latency", entered[0], device.latency, left)
+    following = record.clocks[source][(position + 1) * len(columns) :][:1]
+    if following:
+        yield from differs("the frame interval", entered[0], device.interval, following)
+    if left:
+        yield from differs("the time to the last beat", left[0], beats - 1, left[beats - 1 :])

@@ -1,0 +1,140 @@
+"""What all simulators share: finding and calling tools, and starting cocotb.
+
+cocotb's own runner is not used. It makes every signal public in Verilator, which is slow, builds
+with make, which refuses paths with spaces, and has no timeout.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from irsfec import storage
+
+from ..bench.plan import PLAN_FILE, RECORDS_FILE, Plan, Record
+
+WAVES_FILE = "waves.vcd"
+Command = Sequence[str | Path]
+
+
+class SimulatorError(ValueError):
+    """A tool is missing, or could not build or run the design."""
+
+
+@dataclass(frozen=True)
+class Design:
+    """Verilog to simulate."""
+
+    top: str
+    #: Absolute paths.
+    files: Sequence[Path]
+
+
+class Simulator(ABC):
+    """A simulator whose tools were found."""
+
+    name: str
+
+    @abstractmethod
+    def _build(self, design: Design, plan: Plan, folder: Path, waves: bool) -> Command:
+        """Compile in ``folder``, and return the command that simulates there."""
+
+    def _environment(self) -> dict[str, str]:
+        """This simulator's settings for cocotb."""
+        return {}
+
+    def run(self, design: Design, plan: Plan, waves: Path | None = None) -> list[Record]:
+        """Build the design and play the plan. Returns a record for each episode."""
+        with tempfile.TemporaryDirectory(prefix="irsfec-") as name:
+            folder = Path(name)
+            command = self._build(design, plan, folder, waves is not None)
+            (folder / PLAN_FILE).write_bytes(pickle.dumps(plan))
+            environment = _cocotb_environment(design.top) | self._environment()
+            log = call(command, folder, environment, _time_limit(plan))
+            if not (folder / RECORDS_FILE).exists():
+                raise SimulatorError(f"{self.name} stopped before the end: {_cause(log)}")
+            if waves:
+                with (folder / WAVES_FILE).open("rb") as dump, storage.replacing(waves) as file:
+                    shutil.copyfileobj(dump, file)
+            return pickle.loads((folder / RECORDS_FILE).read_bytes())
+
+
+def find_tool(name: str, apt: str, other: str) -> str:
+    """The path of a program, or a refusal that says how to install it."""
+    path = shutil.which(name)
+    if path is None:
+        raise SimulatorError(
+            f"{name} was not found; install it with `sudo apt-get install {apt}` "
+            f"(on macOS, `{other}`)"
+        )
+    return os.path.abspath(path)
+
+
+def call(
+    command: Command,
+    folder: Path,
+    environment: Mapping[str, str] | None = None,
+    seconds: float | None = None,
+) -> str:
+    """Run a tool in ``folder``, with no shell, and return all that it printed."""
+    tool = Path(command[0]).name
+    try:
+        done = subprocess.run(
+            command,
+            cwd=folder,
+            env=environment,
+            timeout=seconds,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+        )
+    except subprocess.TimeoutExpired:
+        raise SimulatorError(f"{tool} was stopped after {seconds:.0f} s") from None
+    if done.returncode:
+        raise SimulatorError(f"{tool} failed with status {done.returncode}: {_cause(done.stdout)}")
+    return done.stdout
+
+
+def _cause(log: str) -> str:
+    """The line of a tool's output that best says what went wrong."""
+    lines = [line.strip() for line in log.splitlines() if line.strip()] or ["no output"]
+    return next((line for line in lines if re.search(r"(?i)error\b", line)), lines[-1])
+
+
+def _time_limit(plan: Plan) -> float:
+    """Far more than any run needs. The harness counts clocks; this is for a stuck time step."""
+    beats = sum(sum(episode.beats_due.values()) + plan.patience for episode in plan.episodes)
+    return 300 + beats / 2
+
+
+def _cocotb_environment(top: str) -> dict[str, str]:
+    from cocotb_tools import config
+    from find_libpython import find_libpython
+
+    libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
+    if not libpython:
+        raise SimulatorError(
+            "cocotb needs Python's shared library, which was not found; "
+            "install it with `sudo apt-get install python3-dev`"
+        )
+    # Settings meant for the user's own cocotb tests, such as a test filter, must not reach ours.
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("COCOTB_")}
+    return inherited | {
+        "GPI_USERS": f"{libpython};{config.pygpi_entry_point()}",
+        "PYGPI_PYTHON_BIN": sys.executable,
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        "TOPLEVEL_LANG": "verilog",
+        "COCOTB_TOPLEVEL": top,
+        "COCOTB_TEST_MODULES": "irsfec_cosim.bench.harness",
+        "COCOTB_REWRITE_ASSERTION_FILES": "",
+    }

@@ -1,0 +1,122 @@
+"""Error patterns. Each is a ``(depth, n)`` array of wire symbols, to be added to a codeword."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irsfec import IRSCode
+from irsfec.code import root_power, wire_bases
+from irsfec.field import linear_map
+from irsfec.files import to_frames
+from irsfec.reference.polynomial import evaluate, from_locators
+
+from ..draws import Draws
+
+Pattern = NDArray[np.integer]
+
+
+class Patterns:
+    """Random error patterns of a given kind."""
+
+    def __init__(self, code: IRSCode, draws: Draws) -> None:
+        self.code = code
+        self.draws = draws
+
+    def none(self) -> Pattern:
+        """No error."""
+        return np.zeros((self.code.depth, self.code.n), self.code.dtype)
+
+    def at(self, columns: Iterable[int]) -> Pattern:
+        """Each of these columns is uniform over the non-zero columns, as equation (17) assumes."""
+        errors = self.none()
+        for column in columns:
+            while not errors[:, column].any():
+                errors[:, column] = [self.draws.bits(self.code.m) for _ in range(self.code.depth)]
+        return errors
+
+    def uniform(self, weight: int, among: range | None = None) -> Pattern:
+        """``weight`` bad columns, anywhere or ``among`` the given ones."""
+        return self.at(self.draws.sample(among or range(self.code.n), weight))
+
+    def symbols(self, rows: Sequence[int]) -> Pattern:
+        """One bad symbol for each entry of ``rows``, all in different columns."""
+        errors = self.none()
+        for row, column in zip(rows, self._columns(len(rows)), strict=False):
+            errors[row, column] = self._nonzero()
+        return errors
+
+    def bit(self) -> Pattern:
+        """One wrong bit."""
+        errors = self.symbols([self.draws.below(self.code.depth)])
+        errors[errors != 0] = 1 << self.draws.below(self.code.m)
+        return errors
+
+    def burst(self, weight: int) -> Pattern:
+        """Consecutive wire symbols that reach into ``weight`` columns, from any row on."""
+        depth, n = self.code.depth, self.code.n
+        start = self.draws.between(0, n - weight) * depth + self.draws.below(depth)
+        wire = self.none().reshape(-1)
+        for index in range(start, start + (weight - 1) * depth + 1):
+            wire[index] = self._nonzero()
+        return to_frames(wire, depth, n)[0]
+
+    def singular(self, weight: int) -> Pattern:
+        """``weight`` bad columns whose key equations (4) have more than one solution.
+
+        These are the rare failures within the radius, far too rare on most codes to be found by
+        chance. With t = ``weight``, row r gets g_j f_r(X_j) / X_j^first_root at the locator X_j.
+        The g_j are shared by the rows, and f_r is any polynomial with 2t - (n - k_r) terms.
+        """
+        code, field = self.code, self.code.field
+        shared = {column: self._nonzero() for column in self._columns(weight)}
+        errors = self.none()
+        for row, parity in enumerate(code.parity):
+            f = [self._nonzero() for _ in range(2 * weight - parity)]
+            for column, g in shared.items():
+                power = code.n - 1 - column
+                value = field.mul(g, evaluate(field, f, root_power(code, power)))
+                twist = root_power(code, -power * code.first_root[row])
+                errors[row, column] = self._to_wire(field.mul(value, twist))
+        return errors
+
+    def vanishing(self, syndromes: range) -> Pattern:
+        """``len(syndromes) + 1`` adjacent bad columns that leave these syndromes 0 in each row."""
+        code = self.code
+        start = self.draws.below(code.n - len(syndromes))
+        errors = self.none()
+        for row, first in enumerate(code.first_root):
+            factor = self._nonzero()
+            roots = (root_power(code, first + i) for i in syndromes)
+            for column, value in enumerate(from_locators(code.field, roots), start):
+                errors[row, column] = self._to_wire(code.field.mul(factor, value))
+        return errors
+
+    def toward_codeword(self) -> Pattern:
+        """Enough of a lightest codeword to leave the frame t_g columns from the wrong one."""
+        code = self.code
+        message = np.zeros((code.depth, max(code.k)), code.dtype)
+        message[:, -1] = [self._nonzero() if k == max(code.k) else 0 for k in code.k]
+        errors = code.encode(message)
+        errors[:, self.draws.sample(range(max(code.k) - 1, code.n), code.t_guaranteed)] = 0
+        return errors
+
+    def omitted_position(self) -> Pattern:
+        """The syndromes of one error just before column 0, where a shortened code has no symbol."""
+        code = self.code
+        longer = dataclasses.replace(code, n=code.n + 1, k=tuple(k + 1 for k in code.k))
+        message = np.zeros((code.depth, max(longer.k)), code.dtype)
+        message[:, 0] = [self._nonzero() for _ in code.k]
+        return longer.encode(message)[:, 1:]
+
+    def _columns(self, count: int) -> list[int]:
+        return self.draws.sample(range(self.code.n), count)
+
+    def _nonzero(self) -> int:
+        return self.draws.between(1, self.code.field.order)
+
+    def _to_wire(self, element: int) -> int:
+        return linear_map(wire_bases(self.code)[1], element)
