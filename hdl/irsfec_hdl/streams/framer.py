@@ -34,7 +34,7 @@ class Framer(wiring.Component):
         m = Module()
         m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
         wiring.connect(m, skid.o, wiring.flipped(self.o))
-        beat = Signal(range(self._beats))
+        beat = Signal(range(max(self._beats, 2)))
         last = Signal(init=self._beats == 1)
         padding, dropping, pausing = Signal(), Signal(), Signal()
 
