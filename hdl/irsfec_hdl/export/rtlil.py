@@ -44,7 +44,7 @@ def tidy(rtlil: str, top: str, ports: Sequence[str]) -> str:
         cells = "".join(cell(match, own) for match in _CELL.finditer(body))
         rest = _rename(_CELL.sub("", body), own)
         if module == top:
-            rest = _PORT.sub(lambda port: f"{port[1]} {ports.index(port[3])}{port[2]}", rest)
+            rest = _PORT.sub(lambda port: f"{port[1]} {ports.index(port[3]) + 1}{port[2]}", rest)
         modules.append(f"module \\{module.replace('.', '_')}\n{rest}{cells}end\n")
     return "".join(modules)
 
