@@ -50,6 +50,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from irsfec_cosim.report import cosimulate
+    from irsfec_cosim.scenarios import DATA_SCENARIOS, SCENARIOS
     from irsfec_cosim.simulators import SIMULATORS
 
     from . import cosim_report
@@ -63,7 +64,8 @@ def run(args: Namespace) -> int:
         folder = args.generated or _generate(args, vectors, Path(scratch))
         step(f"building and simulating in {args.sim}")
         if args.replay is None:
-            report = cosimulate(folder, vectors, simulator, args.seed)
+            scenarios = DATA_SCENARIOS if args.input else SCENARIOS
+            report = cosimulate(folder, vectors, simulator, args.seed, scenarios)
         else:
             report = _replay(args, folder, vectors, simulator)
 

@@ -9,7 +9,17 @@ from typing import Any
 from irsfec import Reason
 from irsfec_hdl import status
 
-from .devices import Device, Exchange, Framing, Tap, flag_layout, per_column, port_tap, probe_tap
+from .devices import (
+    Device,
+    Exchange,
+    Framing,
+    Tap,
+    flag_layout,
+    last_flags,
+    per_column,
+    port_tap,
+    probe_tap,
+)
 from .simulators import Design
 from .vectors import VectorSet
 from .vectors.layout import join, layouts
@@ -24,8 +34,8 @@ def encoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> De
     length, column = max(code.k), layout["encoder_in"].fields["symbols"]
 
     def exchange(frame: int, message: list[int], codeword: list[int], flagged: bool) -> Exchange:
-        flags = [last & flagged for last in _tlast(code.n)]
-        expected = {"tdata": codeword, "tuser": flags, "tlast": _tlast(code.n)}
+        flags = [last & flagged for last in last_flags(code.n)]
+        expected = {"tdata": codeword, "tuser": flags, "tlast": last_flags(code.n)}
         return Exchange(frame, {INPUT: message}, expected)
 
     def misframed(frame: int, message: list[int]) -> Exchange:
@@ -57,7 +67,7 @@ def decoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> De
     }
 
     def ports(columns: list[int], frame_status: int) -> dict[str, list[int]]:
-        return {"tdata": columns, "tuser": [frame_status] * n, "tlast": _tlast(n)}
+        return {"tdata": columns, "tuser": [frame_status] * n, "tlast": last_flags(n)}
 
     def exchange(frame: int) -> Exchange:
         expected = {stage: tables[stage][frame] for stage in probes}
@@ -107,10 +117,6 @@ def _core(
         interval=timing["frame_interval"],
         framing=framing,
     )
-
-
-def _tlast(n: int) -> list[int]:
-    return [0] * (n - 1) + [1]
 
 
 def _fit(columns: list[int], length: int) -> list[int]:

@@ -52,12 +52,23 @@ class Tap:
     layout: Layout
     #: They take the frames in turn.
     sources: Sequence[Source]
+    #: For each word of a frame, the bits that may be anything. They are read as 0.
+    ignored: Sequence[int] | None = None
 
     def frames(self, record: Record, count: int) -> list[list[Seen]]:
         """The words seen for each of the first ``count`` frames after the reset."""
         words, size = [list(source.read(record)) for source in self.sources], self.layout.words
         turns = (divmod(frame, len(words)) for frame in range(count))
-        return [words[source][turn * size : (turn + 1) * size] for turn, source in turns]
+        frames = [words[source][turn * size : (turn + 1) * size] for turn, source in turns]
+        if self.ignored is None:
+            return frames
+        return [
+            [
+                (clock, word and word & ~mask)
+                for (clock, word), mask in zip(frame, self.ignored, strict=False)
+            ]
+            for frame in frames
+        ]
 
 
 @dataclass(frozen=True)
@@ -122,3 +133,8 @@ def per_column(layout: Layout, n: int) -> Layout:
 def flag_layout(stage: str, name: str, n: int) -> Layout:
     """One bit on each beat."""
     return Layout(stage, {"column": n}, {name: Bits(0, 1)})
+
+
+def last_flags(beats: int) -> list[int]:
+    """1 on the last beat."""
+    return [0] * (beats - 1) + [1]

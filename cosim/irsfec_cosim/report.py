@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,15 +11,14 @@ from typing import Any
 from irsfec import storage
 from irsfec.code import arguments
 from irsfec_hdl import status
+from irsfec_hdl.export.design import FORMAT as RTL_FORMAT
 
 from .cores import CORES
 from .run import Outcome, run
-from .scenarios import LINE_RATE
+from .scenarios import LINE_RATE, SCENARIOS
 from .simulators import Simulator
 from .vectors import VectorSet
 from .vectors.layout import Bits
-
-_RTL_FORMAT = "irsfec-rtl/1"
 
 
 @dataclass
@@ -90,18 +89,24 @@ class Report:
         return [[word for _, word in frame] for frame in frames]
 
 
-def cosimulate(folder: Path, vectors: VectorSet, simulator: Simulator, seed: int = 0) -> Report:
-    """Run every scenario on the cores generated into ``folder``, side by side."""
+def cosimulate(
+    folder: Path,
+    vectors: VectorSet,
+    simulator: Simulator,
+    seed: int = 0,
+    scenarios: Collection[str] = SCENARIOS,
+) -> Report:
+    """Run the scenarios on the cores generated into ``folder``, side by side."""
     manifest = read_rtl_manifest(folder, vectors)
     devices = [core(folder, manifest, vectors) for core in CORES.values()]
     with ThreadPoolExecutor() as pool:
-        runs = pool.map(lambda device: run(device, simulator, seed), devices)
+        runs = pool.map(lambda device: run(device, simulator, seed, scenarios), devices)
         return Report(vectors, [outcome for outcomes in runs for outcome in outcomes])
 
 
 def read_rtl_manifest(folder: Path, vectors: VectorSet) -> Mapping[str, Any]:
     """The manifest of generated RTL, which must be for the vectors' code."""
-    manifest = storage.read_manifest(folder, _RTL_FORMAT)
+    manifest = storage.read_manifest(folder, RTL_FORMAT)
     for key in ("code", "files", "modules", "cores", "probes"):
         if key not in manifest:
             raise ValueError(f"{folder / storage.MANIFEST}: no entry {key!r}")

@@ -49,7 +49,8 @@ def stalls(device: Device, draws: Draws) -> Iterator[Trial]:
 
 def full_buffers(device: Device, draws: Draws) -> Iterator[Trial]:
     """The output stops until every stage is full and the input stalls; then again a bit later."""
-    exchanges = _pick(device, draws, _in_flight(device) + 3)
+    # A queue's depth is rounded up to a power of two, and registers hold a few more beats.
+    exchanges = _pick(device, draws, (2 * device.latency + 32) // device.interval + 3)
     stop = Phase(len(exchanges) * device.interval, backpressure=100)
     again = Phase(device.latency + device.interval, backpressure=100)
     yield Trial(exchanges, [stop, Phase(draws.between(1, device.interval)), again, Phase(1 << 30)])
@@ -101,6 +102,8 @@ SCENARIOS: dict[str, Callable[[Device, Draws], Iterator[Trial]]] = {
     "wrong-tlast": wrong_tlast,
     "reset": reset,
 }
+#: Enough for a user's frames: the other scenarios are about control, whatever the data.
+DATA_SCENARIOS = (LINE_RATE, "stalls")
 
 
 def _in_flight(device: Device) -> int:

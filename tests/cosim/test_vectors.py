@@ -1,0 +1,190 @@
+"""Vector sets hold what their labels say, keep their bits, and survive the trip to disk."""
+
+import json
+import shutil
+import subprocess
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from irsfec import IRSCode, Reason, preset
+from irsfec.files import to_wire
+from irsfec_cosim.draws import Draws
+from irsfec_cosim.vectors import captured_set, directed_set, read_set, write_set
+from irsfec_cosim.vectors.layout import layouts
+from support.codes import codes, random_codewords
+from support.simulators import icarus
+
+COMMITTED = Path(__file__).parents[2] / "vectors"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Path(shutil.copytree(COMMITTED / "tiny", tmp_path / "a set"))
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize(("name", "frames"), [("tiny", None), ("c1-outer", None), ("ccsds-i2", 4)])
+def test_committed_sets_keep_their_bits(name, frames, tmp_path):
+    write_set(directed_set(read_set(COMMITTED / name).code, frames=frames), tmp_path)
+    assert contents(tmp_path) == contents(COMMITTED / name)
+
+
+@pytest.mark.parametrize("name", ["c1-outer", "hetero", "ccsds-i4", "sector-512"])
+def test_cases_are_what_their_labels_say(name):
+    code = preset(name)
+    vectors = directed_set(code, seed=3)
+    sent, received = vectors.symbols("encoder_out"), vectors.symbols("decoder_in")
+    result, errors = code.decode(received), sent ^ received
+    restored = result.ok & (result.codeword == sent).all(axis=(1, 2))
+    weights = errors.any(axis=1).sum(axis=1)
+    case = defaultdict(list)
+    for frame, label in enumerate(vectors.labels):
+        case[label.case].append(frame)
+        assert label.weight == weights[frame]
+
+    def columns(name):
+        (frame,) = case[name]
+        return np.flatnonzero(errors[frame].any(axis=0)).tolist()
+
+    assert weights[case["weight"]].tolist() == list(range(1, code.t_max + 1))
+    assert restored[case["weight"]].all()
+    assert weights[case["past-t-max"]].tolist() == [code.t_max + 1, code.t_max + 2]
+    assert weights[case["rare-failure"]].tolist() == [code.t_guaranteed + 1, code.t_max]
+    assert not result.ok[case["rare-failure"]].any()
+    (wrong,) = case["miscorrection"]
+    assert result.ok[wrong] and not restored[wrong]
+    assert columns("both-edges") == [0, code.n - 1]
+    assert min(columns("parity-only")) >= max(code.k)
+    burst = np.flatnonzero(to_wire(errors[case["burst"]]))
+    assert (np.diff(burst) == 1).all() and len(columns("burst")) == code.t_max
+    assert [np.flatnonzero(errors[f].any(axis=1)).tolist() for f in case["one-row"]] == [
+        [0],
+        [code.depth - 1],
+    ]
+    assert code.decode(received[case["scattered"]], mode="independent").ok.all()
+    assert not restored[case["scattered"]].any()
+    (zeros,) = case["leading-zero-syndromes"]
+    assert restored[zeros]
+    assert not any(
+        any(row[: code.t_guaranteed - 1]) for row in code.trace(received[zeros]).syndromes
+    )
+    assert set(result.reason) == {Reason.NONE, Reason.TOO_MANY_ERRORS, Reason.INVALID_LOCATOR}
+    assert bool(case["omitted-position"]) == (name == "sector-512")
+    for frame in case["omitted-position"]:
+        (solution,) = code.trace(received[frame]).solutions
+        assert (solution.length, solution.positions) == (1, [])
+
+
+@settings(max_examples=25)
+@given(codes(m=(3, 12)))
+def test_tables_agree_with_each_other_and_the_batch_path(code):
+    vectors = directed_set(code)
+    received, out = vectors.symbols("decoder_in"), vectors.symbols("decoder_out")
+    assert (code.encode(vectors.symbols("encoder_in")) == vectors.symbols("encoder_out")).all()
+    assert (code.decode(received).codeword == out).all()
+    tables = vectors.tables
+    for frame in range(len(vectors)):
+        changed = zip(tables["decoder_in"][frame], tables["decoder_out"][frame], strict=True)
+        assert [a ^ b for a, b in changed] == tables["error_values"][frame]
+        for name, layout in layouts(code).items():
+            assert len(tables[name][frame]) == layout.words
+            assert max(tables[name][frame]) >> layout.width == 0
+
+
+def test_seed_and_frame_count():
+    code = preset("c1-outer")
+    whole = directed_set(code).tables["decoder_in"]
+    more, fewer = (directed_set(code, frames=n).tables["decoder_in"] for n in (len(whole) + 9, 5))
+    assert len(more) == len(whole) + 9 and more[: len(whole)] == whole
+    assert len(fewer) == 5 and all(frame in whole for frame in fewer)
+    assert directed_set(code, seed=1).tables["decoder_in"][0] != whole[0]
+
+
+def test_draws_cover_their_range():
+    draws = Draws(0, "test")
+    assert {draws.between(3, 6) for _ in range(200)} == {3, 4, 5, 6}
+    assert max(draws.bits(130) for _ in range(50)).bit_length() == 130
+    assert sorted(draws.sample(range(5), 9)) == [0, 1, 2, 3, 4]
+
+
+def test_captured_frames_with_errors_of_their_own():
+    code = preset("sector-512")
+    sent = random_codewords(code, np.random.default_rng(0), 3)
+    captured = sent.copy()
+    captured[1, 0, 7] ^= 1
+    captured[2] = np.random.default_rng(1).integers(0, 256, captured[2].shape)
+    vectors = captured_set(code, captured, inject=5)
+    assert ((vectors.symbols("decoder_in") != captured).any(axis=1).sum(axis=1) == 5).all()
+    assert (vectors.symbols("encoder_out")[:2] == sent[:2]).all()
+    assert [label.weight for label in vectors.labels] == [5, 6, None]
+
+
+def test_a_code_past_the_hardware_limits_is_refused():
+    with pytest.raises(ValueError, match="m from 3 to 12"):
+        directed_set(IRSCode(m=16, n=65535, k=60000, poly=0x1100B))
+
+
+def test_readmemh_reads_the_same_words(folder):
+    icarus()
+    words = [word for frame in read_set(folder).tables["steps"] for word in frame]
+    width = json.loads((folder / "manifest.json").read_text())["tables"]["steps"]["width"]
+    (folder / "t.v").write_text(
+        f"module t; reg [{width - 1}:0] w [0:{len(words) - 1}]; integer i; initial begin "
+        f'$readmemh("steps.hex", w); for (i = 0; i < {len(words)}; i = i + 1) '
+        '$display("%0d", w[i]); end endmodule'
+    )
+    subprocess.run(["iverilog", "t.v"], cwd=folder, check=True)
+    printed = subprocess.check_output(["vvp", "a.out"], cwd=folder, text=True)
+    assert list(map(int, printed.split())) == words
+
+
+def test_other_line_ends_are_no_edit_but_another_value_is(folder):
+    before = read_set(folder)
+    for path in folder.iterdir():
+        path.write_bytes(path.read_text().replace("\n", "\r\n").encode("utf-16"))
+    assert read_set(folder) == before
+    (folder / "status.hex").write_text("1\n" * len(before))
+    assert read_set(folder).edited == ("status",)
+
+
+@pytest.mark.parametrize(
+    ("file", "edit", "message"),
+    [
+        ("status.hex", lambda text: "", "holds 0 words"),
+        ("status.hex", lambda text: text + "0\n", "words, but"),
+        ("status.hex", lambda text: text.replace("0000", "00x0", 1), "line 2.*x or z"),
+        ("positions.hex", lambda text: text.replace("\n0\n", "\n2\n", 1), "does not fit"),
+        ("manifest.json", lambda text: text.replace("vectors/1", "vectors/2"), "has the format"),
+        ("manifest.json", lambda text: text.replace('"seed"', '"sed"'), "no entry 'seed'"),
+        ("manifest.json", lambda text: text.replace('"steps.hex"', '"../s.hex"'), "file of steps"),
+        ("manifest.json", lambda text: text.replace("collaborative", "other"), "mode must be"),
+        ("manifest.json", lambda text: json.dumps(json.loads(text) | {"frames": []}), "no frames"),
+        ("manifest.json", lambda text: json.dumps(json.loads(text) | {"code": 3}), "manifest.json"),
+        ("manifest.json", lambda text: text[:40], "manifest.json"),
+        ("manifest.json", lambda text: "[" * 100_000, "nested too deeply"),
+    ],
+)
+def test_a_damaged_set_is_refused(folder, file, edit, message):
+    (folder / file).write_text(edit((folder / file).read_text()))
+    with pytest.raises(ValueError, match=message):
+        read_set(folder)
+
+
+def test_an_interrupted_write_leaves_the_old_set(folder):
+    class Interrupting(dict):
+        def __getitem__(self, name):
+            if name == "locator":
+                raise KeyboardInterrupt
+            return super().__getitem__(name)
+
+    before, new = contents(folder), directed_set(preset("c1-outer"), frames=2)
+    with pytest.raises(KeyboardInterrupt):
+        write_set(type(new)(new.code, 0, new.labels, Interrupting(new.tables)), folder)
+    assert contents(folder) == before
