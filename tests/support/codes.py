@@ -22,12 +22,11 @@ def primitive_polynomials(m):
 
 def random_code(rng, *, m=(2, 16), max_n=40, max_depth=4, max_parity=16, full_length=False):
     """A code with any of: unequal rows, shortening, odd first roots and steps, the dual basis."""
-    bits = int(rng.integers(m[0], m[1] + 1))
-    dual_basis = m[0] <= 8 <= m[1] and rng.random() < 0.1
-    bits = 8 if dual_basis else bits
-    order = (1 << bits) - 1
     length = 0
-    while not 3 <= length <= (max_n if full_length else order):
+    while length < 3 or (full_length and length > max_n):
+        dual_basis = m[0] <= 8 <= m[1] and rng.random() < 0.1
+        bits = 8 if dual_basis else int(rng.integers(m[0], m[1] + 1))
+        order = (1 << bits) - 1
         step = int(rng.integers(-order, 2 * order))
         length = order // math.gcd(step, order)
     longest = min(length, max_n)

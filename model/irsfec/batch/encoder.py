@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..code import IRSCode
-from .kernel import Array, chunks, kernel, plain
+from .kernel import Array, chunks, kernel
 from .linear import LinearMap, RowMaps, table_bytes, tabulated
 from .tables import CACHED_CODES, tables_of
 
@@ -47,7 +47,8 @@ def _parity_map(code: IRSCode, row: int, budget: int) -> LinearMap:
         return tabulated(code, matrix[:, :-1], from_wire=True, to_wire=True)
 
     def divide(words: Array) -> Array:
-        dividends = plain(tables.to_field[words], code.dtype)
+        dividends = np.zeros((len(words), code.n), code.dtype)
+        dividends[:, :k] = tables.to_field[words[:, :k]]
         _divide(tables.log, tables.exp, tables.log[taps], dividends)
         return tables.to_wire[dividends[:, k:]]
 
@@ -56,11 +57,10 @@ def _parity_map(code: IRSCode, row: int, budget: int) -> LinearMap:
 
 @kernel
 def _divide(log: Array, exp: Array, tap_logs: Array, dividends: Array) -> None:
-    """Replace the last ``len(tap_logs)`` symbols of each word by the parity of the others."""
+    """Long division in place, which leaves the remainder in the last ``len(tap_logs)`` symbols."""
     k = dividends.shape[1] - len(tap_logs)
     for word in range(len(dividends)):
         dividend = dividends[word]
-        dividend[k:] = 0
         for i in range(k):
             quotient = log[dividend[i]]
             for j in range(len(tap_logs)):

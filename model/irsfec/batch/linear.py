@@ -23,6 +23,8 @@ LinearMap = Callable[[Array], Array]
 TABLE_BYTES = 8 << 20
 #: Outputs are summed in tiles of this many bytes: four 64-bit registers.
 _TILE_BYTES = 32
+#: All words go through this many input bytes before the next, so their 64 KiB of table stay cached.
+_BLOCK_BYTES = 64
 
 
 class RowMaps:
@@ -76,7 +78,7 @@ def tabulated(
     table = plain(table, np.uint64).reshape(tiles, inputs * size, -1)
 
     def apply(words: Array) -> Array:
-        sums = np.empty((len(words), tiles, 4), np.uint64)
+        sums = np.zeros((len(words), tiles, 4), np.uint64)
         _sum_table_rows(table, plain(words, code.dtype).view(np.uint8), sums)
         return sums.reshape(len(words), tiles * 4).view(code.dtype)[:, :outputs]
 
@@ -117,16 +119,19 @@ def _tiles(code: IRSCode, outputs: int) -> int:
 def _sum_table_rows(table: Array, words: Array, sums: Array) -> None:
     inputs = min(words.shape[1], table.shape[1])
     for tile in range(len(table)):
-        for word in range(len(words)):
-            a = b = c = d = np.uint64(0)
-            for i in range(inputs):
-                low, high = 4 * (words[word, i] & 15), 4 * (16 + (words[word, i] >> 4))
-                a ^= table[tile, i, low] ^ table[tile, i, high]
-                b ^= table[tile, i, low + 1] ^ table[tile, i, high + 1]
-                c ^= table[tile, i, low + 2] ^ table[tile, i, high + 2]
-                d ^= table[tile, i, low + 3] ^ table[tile, i, high + 3]
-            sums[word, tile, 0], sums[word, tile, 1] = a, b
-            sums[word, tile, 2], sums[word, tile, 3] = c, d
+        for start in range(0, inputs, _BLOCK_BYTES):
+            for word in range(len(words)):
+                a = b = c = d = np.uint64(0)
+                for i in range(np.uint64(start), np.uint64(min(start + _BLOCK_BYTES, inputs))):
+                    low, high = 4 * (words[word, i] & 15), 4 * (16 + (words[word, i] >> 4))
+                    a ^= table[tile, i, low] ^ table[tile, i, high]
+                    b ^= table[tile, i, low + 1] ^ table[tile, i, high + 1]
+                    c ^= table[tile, i, low + 2] ^ table[tile, i, high + 2]
+                    d ^= table[tile, i, low + 3] ^ table[tile, i, high + 3]
+                sums[word, tile, 0] ^= a
+                sums[word, tile, 1] ^= b
+                sums[word, tile, 2] ^= c
+                sums[word, tile, 3] ^= d
 
 
 @kernel
