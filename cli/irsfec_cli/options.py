@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
+
+_MAX_POINTS = 10_000
 
 
 def add_code(parser: ArgumentParser, *, required: bool) -> None:
@@ -46,3 +49,42 @@ def hardware(args: Namespace) -> dict[str, Any]:
     """The hardware options that were given, as arguments for ``HardwareOptions``."""
     values = {"prefix": args.prefix, "engines": args.engines}
     return {name: value for name, value in values.items() if value is not None}
+
+
+def add_sweep(parser: ArgumentParser) -> None:
+    """``--ebn0`` or ``--column-error``, ``--out`` for a CSV file, and ``--plot``."""
+    axis = parser.add_mutually_exclusive_group(required=True)
+    axis.add_argument(
+        "--ebn0",
+        type=sweep,
+        metavar="A[:B:STEP]",
+        help="Eb/N0 in dB, for a concatenated code; from below 0, write --ebn0=-1:3:0.5",
+    )
+    axis.add_argument(
+        "--column-error",
+        type=sweep,
+        metavar="A[:B:STEP]",
+        help="the probability that a column is bad, for a code with no inner one",
+    )
+    parser.add_argument("--out", required=True, type=Path, metavar="F.csv", help="where to write")
+    parser.add_argument("--plot", type=Path, metavar="F.png", help="draw it too (or .svg, .pdf)")
+
+
+def sweep(text: str) -> list[float]:
+    """The points of ``A`` or of ``A:B:STEP``, which goes up or down and includes B if it meets it.
+
+    Decimal arithmetic makes ``0:0.3:0.1`` end on 0.3, with no rounding error in any point.
+    """
+    try:
+        numbers = [Decimal(part) for part in text.split(":")]
+        if len(numbers) not in (1, 3) or not all(number.is_finite() for number in numbers):
+            raise ArithmeticError
+        first, last, step = numbers if len(numbers) == 3 else (numbers[0], numbers[0], Decimal(1))
+        if step == 0 or (step < 0 and last > first):
+            raise ArgumentTypeError(f"the step of {text!r} never leads from {first} to {last}")
+        steps = abs((last - first) / step)
+    except ArithmeticError:
+        raise ArgumentTypeError(f"{text!r} is not a number or A:B:STEP, such as 3:5:0.25") from None
+    if steps >= _MAX_POINTS:
+        raise ArgumentTypeError(f"{text!r} has more than {_MAX_POINTS:,} points")
+    return [float(first + i * step.copy_sign(last - first)) for i in range(int(steps) + 1)]

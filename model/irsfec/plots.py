@@ -1,0 +1,111 @@
+"""Error-rate plots in one style. Matplotlib is loaded only when one is checked or drawn."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from .storage import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+EBN0_AXIS = "$E_b/N_0$ (dB)"
+COLUMN_AXIS = "column error probability"
+
+Kind = Literal["counted", "estimated", "upper", "lower"]
+
+_FORMATS = ("png", "svg", "pdf")
+#: Okabe and Ito's colours, which readers with any colour vision tell apart, each with a marker.
+_GROUPS = (
+    ("#0072B2", "o"),
+    ("#D55E00", "s"),
+    ("#009E73", "^"),
+    ("#CC79A7", "D"),
+    ("#555555", "v"),
+)
+_KINDS: dict[Kind, dict[str, Any]] = {
+    "counted": {"linestyle": "-"},
+    "estimated": {"linestyle": "-", "linewidth": 0.7, "markerfacecolor": "white"},
+    "upper": {"linestyle": "--", "marker": ""},
+    "lower": {"linestyle": ":", "marker": ""},
+}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One line of a plot. Points whose rate is 0 are left out, as the axis is logarithmic.
+
+    :param kind: ``counted`` has filled markers and ``estimated`` hollow ones; an ``upper`` bound
+        is dashed and a ``lower`` one dotted.
+    :param group: curves with the same number share a colour and a marker.
+    :param intervals: the low and the high end of each point's error bar.
+    """
+
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    kind: Kind = "counted"
+    group: int = 0
+    intervals: Sequence[tuple[float, float]] | None = None
+
+
+def plot_format(path: Path) -> str:
+    """The format that the file's extension names. Call it to refuse a path before long work."""
+    extension = path.suffix.lower().removeprefix(".")
+    if extension not in _FORMATS:
+        raise ValueError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    return extension
+
+
+def save_plot(
+    path: Path,
+    curves: Sequence[Curve],
+    *,
+    title: str,
+    x_label: str = EBN0_AXIS,
+    y_label: str = "word error rate",
+    floor: float | None = None,
+) -> None:
+    """Draw the curves over a logarithmic axis, which ends at ``floor`` if they go below it."""
+    file_format = plot_format(path)
+    # A bare Figure needs no display, and leaves the caller's pyplot state alone.
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.2, 5.4), dpi=110, layout="constrained")
+    axes = figure.subplots()
+    rates = [rate for curve in curves for rate in curve.y if rate > 0]
+    lowest = max(min(rates, default=0.1), floor or 0)
+    bottom, top = math.ceil(math.log10(lowest)) - 1, math.log10(max([lowest, *rates]))
+    axes.set(yscale="log", xlabel=x_label, ylabel=y_label)
+    axes.set_ylim(10.0**bottom, 10 ** (top + 0.03 * (top - bottom)))
+    # The title may hold a user's file name, in which $ is no formula.
+    axes.set_title(title, fontsize=11, parse_math=False)
+    axes.grid(color="0.88", linewidth=0.6)
+    for curve in curves:
+        _draw(axes, curve)
+    if rates:
+        figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+    with replacing(path) as file:
+        figure.savefig(file, format=file_format)
+
+
+def _draw(axes: Axes, curve: Curve) -> None:
+    shown = np.asarray(curve.y) > 0
+    if not shown.any():
+        return
+    x, y = np.asarray(curve.x)[shown], np.asarray(curve.y)[shown]
+    colour, marker = _GROUPS[curve.group % len(_GROUPS)]
+    style = {"color": colour, "marker": marker, "markersize": 5, "linewidth": 1.4}
+    style |= _KINDS[curve.kind]
+    if len(x) == 1 and not style["marker"]:
+        style["marker"] = "v" if curve.kind == "upper" else "^"
+    axes.plot(x, y, label=curve.label, **style)
+    if curve.intervals is not None:
+        low, high = np.asarray(curve.intervals)[shown].T
+        axes.vlines(x, low, high, color=colour, linewidth=0.9)
