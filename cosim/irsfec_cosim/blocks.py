@@ -92,6 +92,7 @@ def _payloads(vectors: VectorSet, frame: int) -> dict[str, dict[str, _Payloads]]
         # Its scale is the hardware's own choice. The error values check it.
         "weight": unknown,
         **{field: [*unknown[1:], *status[field]] for field in verdict},
+        "length": [*unknown[1:], *locator["length"]],
         "last": last,
     }
     # Every fourth frame reaches the correction with a framing fault, which overrides its verdict.

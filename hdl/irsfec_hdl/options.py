@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from irsfec import IRSCode, checks
+from irsfec.result import Mode, check_mode
 
 MIN_M, MAX_M, MAX_DEPTH, MAX_PARITY, MAX_ENGINES = 3, 12, 16, 64, 64
 
@@ -17,10 +18,16 @@ class HardwareOptions:
     :param prefix: the start of every module's name, so that two configurations fit in one design.
     :param engines: how many synthesizers take frames in turn. The default is the fewest that give
         line rate; fewer make a smaller decoder that pauses its input between frames.
+    :param erasures: the decoder takes an erasure flag for each row on ``s_axis_tuser``.
+    :param mode: as for :meth:`irsfec.IRSCode.decode`.
+    :param message_only: the decoder puts out only the first max k columns.
     """
 
     prefix: str = "irsfec"
     engines: int | None = None
+    erasures: bool = False
+    mode: Mode = "collaborative"
+    message_only: bool = False
 
     def __post_init__(self) -> None:
         # Verilator mangles names with a double underscore, and hashes very long ones.
@@ -34,6 +41,10 @@ class HardwareOptions:
                 "prefix must be up to 40 letters and digits, starting with a letter, with only "
                 f"single underscores between them, not {self.prefix!r}"
             )
+        check_mode(self.mode)
+        for name in ("erasures", "message_only"):
+            if not isinstance(getattr(self, name), bool):
+                raise ValueError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.engines is not None:
             engines = checks.integer("engines", self.engines, 1, MAX_ENGINES)
             object.__setattr__(self, "engines", engines)

@@ -39,8 +39,12 @@ def test_synthesizer_in_the_wrong_field(tmp_path, monkeypatch):
 
 
 def test_root_search_one_column_off(tmp_path, monkeypatch):
-    good, longer = root_search.chien_terms, dataclasses.replace(CODE, n=15)
-    monkeypatch.setattr(root_search, "chien_terms", lambda m, n, _, *a: good(m, n, longer, *a))
+    class LateSweep(root_search.Sweep):
+        def terms(self, *arguments):
+            self._code = dataclasses.replace(CODE, n=15)
+            return super().terms(*arguments)
+
+    monkeypatch.setattr(root_search, "Sweep", LateSweep)
     assert {m.stage for m in mismatches(tmp_path)} == {"positions"}
 
 

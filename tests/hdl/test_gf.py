@@ -41,7 +41,12 @@ def test_products(field):
     gf = Arithmetic(m, field)
     a, b = Signal(count * field.m), Signal(count * field.m)
     constants = [1, *(rng.randint(2, field.order) for _ in range(count - 1))]
-    outputs = [gf.scale(a[: field.m], b), gf.constant_multiply(b, constants), gf.dot(a, b)]
+    outputs = [
+        gf.scale(a[: field.m], b),
+        gf.constant_multiply(b, constants),
+        gf.constant_multiply(b, constants, a) ^ a,
+        gf.reduce(gf.dot(a, b)),
+    ]
 
     async def bench(ctx):
         for _ in range(60):
@@ -53,7 +58,7 @@ def test_products(field):
                 total ^= multiply(field, x, y)
             assert [ctx.get(output) for output in outputs] == [
                 pack(field, [multiply(field, xs[0], y) for y in ys]),
-                pack(field, [multiply(field, c, y) for c, y in zip(constants, ys, strict=True)]),
+                *[pack(field, map(multiply, [field] * count, constants, ys))] * 2,
                 total,
             ]
 

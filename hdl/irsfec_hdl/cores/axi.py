@@ -34,7 +34,9 @@ class AxiCore(wiring.Component):
     input_beats: int
     output_beats: int
 
-    def __init__(self, *, input_bits: int, output_bits: int, status_bits: int) -> None:
+    def __init__(
+        self, *, input_bits: int, output_bits: int, status_bits: int, flag_bits: int = 0
+    ) -> None:
         super().__init__(
             {
                 **CLOCK_PORTS,
@@ -42,6 +44,7 @@ class AxiCore(wiring.Component):
                 "s_axis_tvalid": In(1),
                 "s_axis_tready": Out(1),
                 "s_axis_tlast": In(1),
+                **({"s_axis_tuser": In(flag_bits)} if flag_bits else {}),
                 "m_axis_tdata": Out(whole_bytes(output_bits)),
                 "m_axis_tvalid": Out(1),
                 "m_axis_tready": In(1),

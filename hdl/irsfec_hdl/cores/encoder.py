@@ -10,6 +10,7 @@ from irsfec.code import root_power, wire_bases
 from irsfec.field import linear_map
 
 from ..gf import Arithmetic, symbols
+from ..stages.message import ColumnCounter
 from ..streams import Framer, SkidBuffer, assign, named, transfer
 from .axi import AxiCore, clocked_module
 
@@ -38,28 +39,22 @@ class Encoder(AxiCore):
         self._receive(m, framer.i, self.s_axis_tdata[:bits])
         self._send(m, skid.o, skid.o.payload.symbols, skid.o.payload.fault)
 
-        column = Signal(range(code.n))
-        last, fault = Signal(), Signal(reset_less=True)
-        in_message = {k: Signal(init=1, name=f"before_{k}") for k in sorted(set(code.k))}
-        reading = in_message[self.input_beats]
+        step = named(m, "step", transfer(skid.i))
+        counter = ColumnCounter(m, code, step)
+        reading = counter.before[self.input_beats]
         m.d.comb += [
             skid.i.valid.eq(framer.o.valid | ~reading),
             framer.o.ready.eq(skid.i.ready & reading),
         ]
-        step = named(m, "step", transfer(skid.i))
-        with m.If(step):
-            m.d.sync += [column.eq(Mux(last, 0, column + 1)), last.eq(column == code.n - 2)]
-            m.d.sync += [
-                flag.eq(last | (flag & (column != k - 1))) for k, flag in in_message.items()
-            ]
-            with m.If(reading):
-                m.d.sync += fault.eq(framer.o.payload.fault.any())
+        fault = Signal(reset_less=True)
+        with m.If(step & reading):
+            m.d.sync += fault.eq(framer.o.payload.fault.any())
 
         rows = [
-            self._row(m, row, symbol, in_message[code.k[row]], step)
+            self._row(m, row, symbol, counter.before[code.k[row]], step)
             for row, symbol in enumerate(symbols(framer.o.payload.data, code.m))
         ]
-        assign(m, skid.i, symbols=Cat(rows), last=last, fault=fault & last)
+        assign(m, skid.i, symbols=Cat(rows), last=counter.last, fault=fault & counter.last)
         return m
 
     def _row(self, m: Module, row: int, symbol: Value, in_message: Value, step: Value) -> Value:

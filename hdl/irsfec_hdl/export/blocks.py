@@ -61,6 +61,6 @@ def block_tops(code: IRSCode) -> dict[str, BlockTop]:
         "synthesizer": Synthesizer(group),
         "root_search": RootSearch(group),
         "error_values": ErrorValues(group, lead=code.n),
-        "correction": Correction(group, delay=2 * code.n),
+        "correction": Correction(code.n, group.error_column, delay=2 * code.n),
     }
     return {name: BlockTop(block) for name, block in blocks.items()}

@@ -28,6 +28,7 @@ def generate(
     :param blocks: also write each stage as a top module, for block-level benches.
     """
     check_limits(code)
+    storage.check_destination(Path(out_dir), FORMAT)
     from ..cores import Decoder, Encoder
     from .blocks import block_tops
     from .verilog import convert

@@ -12,6 +12,8 @@ from amaranth.hdl import Cat, Const, Module, Signal, Value
 
 from irsfec import Field
 
+from .sharing import share_terms
+
 
 def symbols(vector: Value, m: int) -> list[Value]:
     """The vector's symbols."""
@@ -38,10 +40,22 @@ class Arithmetic:
                 terms.append(self._rotate(vector, turn, mask))
         return self._shared(_xor(terms))
 
-    def constant_multiply(self, vector: Value, constants: Sequence[int]) -> Value:
-        """Multiply each symbol by its own non-zero constant."""
-        maps = [[self.field.mul(c, 1 << i) for i in range(self._m)] for c in constants]
-        return self.linear(vector, maps)
+    def constant_multiply(
+        self, vector: Value, constants: Sequence[int], addend: Value | None = None
+    ) -> Value:
+        """Multiply each symbol by its own non-zero constant, and add ``addend``."""
+        vector = self._shared(vector)
+        splits = [
+            share_terms(
+                tuple(self.field.mul(c, 1 << i) for i in range(self._m)), addend is not None
+            )
+            for c in constants
+        ]
+        to_terms, direct, from_terms = zip(*splits, strict=True)
+        parts = [self.linear(vector, direct), *([] if addend is None else [addend])]
+        if any(map(any, to_terms)):
+            parts.append(self.linear(self.linear(vector, to_terms), from_terms))
+        return self._shared(_xor(parts))
 
     def scale(self, factor: Value, vector: Value) -> Value:
         """Multiply every symbol by ``factor``. With one symbol, this is the general multiplier.
@@ -63,18 +77,21 @@ class Arithmetic:
         return self._shared(_xor(terms))
 
     def dot(self, a: Value, b: Value) -> Value:
-        """The sum of the products a[i] * b[i], reduced modulo the field's polynomial only once."""
+        """The sum of the products a[i] * b[i] as 2m - 1 bits, still to :meth:`reduce`."""
         m, a, b = self._m, self._shared(a), self._shared(b)
         by_degree: list[list[Value]] = [[] for _ in range(2 * m - 1)]
         for turn in range(m):
             products = self.sum(self._rotate(a, turn) & b)
             for j in range(m):
                 by_degree[j + (j + turn) % m].append(products[j])
-        unreduced = self._shared(Cat(Cat(bits).xor() for bits in by_degree))
+        return self._shared(Cat(Cat(bits).xor() for bits in by_degree))
+
+    def reduce(self, unreduced: Value) -> Value:
+        """A polynomial over GF(2), modulo the field's."""
         return self._shared(
             Cat(
                 Cat(bit for i, bit in enumerate(unreduced) if self.field.exp(i) >> j & 1).xor()
-                for j in range(m)
+                for j in range(self._m)
             )
         )
 

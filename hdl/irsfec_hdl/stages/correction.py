@@ -6,50 +6,51 @@ from amaranth.hdl import Module, Mux
 from amaranth.lib import data, wiring
 
 from ..streams import Fifo, SkidBuffer, assign, fork, named, sink, source, transfer
-from .group import RowGroup
 
 
 class Correction(wiring.Component):
     """Keeps received columns for ``delay`` clocks, until their errors are known, and adds them.
 
     ``received`` takes a frame's n columns, with a framing ``fault`` on the last one. ``errors``
-    takes its :attr:`RowGroup.error_column` beats. ``o`` gives the corrected ``symbols`` with the
-    verdict on every beat. A fault overrides the verdict, and leaves the frame as it was.
+    takes n beats of ``error_column``: the values, with the frame's verdict. ``o`` gives the
+    corrected ``symbols`` with that verdict. A fault overrides it, and leaves the frame as it was.
     """
 
     #: From an error column in to its corrected column out.
-    latency = SkidBuffer.latency
+    latency = 2 * SkidBuffer.latency
 
-    def __init__(self, group: RowGroup, delay: int) -> None:
-        self._group, self._delay = group, delay
-        received = data.StructLayout({"symbols": group.column_bits, "last": 1, "fault": 3})
-        corrected = {"symbols": group.column_bits, **group.verdict.members, "last": 1}
+    def __init__(self, n: int, error_column: data.StructLayout, delay: int) -> None:
+        self._n, self._delay = n, delay + SkidBuffer.latency
+        verdict = dict(error_column.members)
+        self._bits = verdict.pop("errors")
         super().__init__(
             {
-                "received": sink(received),
-                "errors": sink(group.error_column),
-                "o": source(data.StructLayout(corrected)),
+                "received": sink(data.StructLayout({"symbols": self._bits, "last": 1, "fault": 3})),
+                "errors": sink(error_column),
+                "o": source(data.StructLayout({"symbols": self._bits, **verdict})),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        group = self._group
-        m.submodules.frame_buffer = frames = Fifo(group.column_bits, self._delay)
-        m.submodules.fault_queue = faults = Fifo(3, -(-self._delay // group.code.n))
+        m.submodules.frame_buffer = frames = Fifo(self._bits, self._delay)
+        m.submodules.fault_queue = faults = Fifo(3, -(-self._delay // self._n))
+        # The stages before this one stall as a whole, so they need a `ready` from a register.
+        m.submodules.entry = entry = SkidBuffer(self.errors.payload.shape())
         m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
+        wiring.connect(m, wiring.flipped(self.errors), entry.i)
         wiring.connect(m, skid.o, wiring.flipped(self.o))
 
-        received, errors = self.received.payload, self.errors.payload
+        received, errors = self.received.payload, entry.o.payload
         fork(m, self.received, (frames.i, 1), (faults.i, received.last))
         waiting = named(m, "waiting", frames.o.valid & faults.o.valid)
         m.d.comb += [
             frames.i.payload.eq(received.symbols),
             faults.i.payload.eq(received.fault),
-            skid.i.valid.eq(self.errors.valid & waiting),
-            self.errors.ready.eq(skid.i.ready & waiting),
-            frames.o.ready.eq(transfer(self.errors)),
-            faults.o.ready.eq(transfer(self.errors) & errors.last),
+            skid.i.valid.eq(entry.o.valid & waiting),
+            entry.o.ready.eq(skid.i.ready & waiting),
+            frames.o.ready.eq(transfer(entry.o)),
+            faults.o.ready.eq(transfer(entry.o) & errors.last),
         ]
         faulty = named(m, "faulty", faults.o.payload.any())
         assign(
@@ -60,4 +61,6 @@ class Correction(wiring.Component):
             count=Mux(faulty, 0, errors.count),
             last=errors.last,
         )
+        if "rows" in errors.shape().members:
+            assign(m, skid.i, rows=errors.rows | faulty.replicate(len(errors.rows)))
         return m

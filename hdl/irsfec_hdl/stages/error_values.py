@@ -9,20 +9,19 @@ from ..streams import Fifo, assign, fork, sink, source, transfer
 from .evaluator import Evaluator, evaluator_clocks
 from .forney import Forney
 from .group import RowGroup
-from .probe import Probe
 from .root_search import RootSearch
 
 
 class ErrorValues(wiring.Component):
     """The root search and the evaluator side by side, then Forney's formula.
 
-    For each frame, ``syndromes`` takes the :attr:`RowGroup.syndrome_column` beats, ``locator``
-    takes the :attr:`RowGroup.locator` up to ``lead`` clocks later, and ``o`` gives n beats of
-    :attr:`RowGroup.error_column`.
+    For each frame, ``syndromes`` takes the :attr:`RowGroup.syndrome_column` beats, one every
+    ``pace`` clocks. ``locator`` takes the :attr:`RowGroup.locator` ``lead`` clocks after they
+    begin, and ``o`` gives n beats of :attr:`RowGroup.error_column`. Other timing only stalls.
     """
 
-    def __init__(self, group: RowGroup, lead: int) -> None:
-        self._group, self._lead = group, lead
+    def __init__(self, group: RowGroup, lead: int, pace: int = 1) -> None:
+        self._group, self._lead, self._pace = group, lead, pace
         n = group.code.n
         self._search, self._forney = RootSearch(group), Forney(group)
         self._verdict_delay = self._search.latency + n - 1 + Fifo.latency
@@ -41,15 +40,27 @@ class ErrorValues(wiring.Component):
         self.latency = self._verdict_delay + self._forney.latency
         #: Clocks between frames.
         self.interval = max(n, self._evaluator.latency)
-        errors = Signal(group.column_bits, name="errors")
-        self._probe = Probe("error_values", Signal(name="evaluated"), {"errors": errors})
-        self.probes = [self._search.probe, self._probe]
+        self.probes = [self._search.probe]
         super().__init__(
             {
                 "syndromes": sink(group.syndrome_column),
                 "locator": sink(group.locator),
                 "o": source(group.error_column),
             }
+        )
+
+    def _syndromes_waiting(self) -> int:
+        """The most rounds that are in the queue at once, with frames back to back."""
+        group, n = self._group, self._group.code.n
+        start = self._lead + self._verdict_delay - n + 1
+        per_round = (self._evaluator.latency - 2) // group.degree
+        stays = [
+            (self._pace * (group.rounds - group.degree + i), start + per_round * (i + 1))
+            for i in range(group.degree)
+        ]
+        return max(
+            sum((now - enter) // n - (now - leave - 1) // n for enter, leave in stays)
+            for now, _ in stays
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -60,9 +71,8 @@ class ErrorValues(wiring.Component):
         m.submodules.forney = forney = self._forney
 
         # Only the last `degree` rounds are kept, until the evaluator has worked through them.
-        waiting = self._lead + self._verdict_delay - n + evaluator.latency
         m.submodules.syndrome_queue = kept = Fifo(
-            evaluator.syndromes.payload.shape(), group.degree * -(-waiting // n)
+            evaluator.syndromes.payload.shape(), self._syndromes_waiting()
         )
         index = Signal(range(group.rounds + 1))
         with m.If(transfer(self.syndromes)):
@@ -81,7 +91,7 @@ class ErrorValues(wiring.Component):
         m.submodules.verdict_queue = verdicts = Fifo(group.verdict, 2)
         found = search.o.payload
         fork(m, search.o, (weights.i, 1), (verdicts.i, found.last))
-        assign(m, weights.i, weight=found.weight, last=found.last)
+        assign(m, weights.i, weight=found.weight)
         assign(m, verdicts.i, reason=found.reason, count=found.count)
         wiring.connect(m, weights.o, forney.weights)
         wiring.connect(m, verdicts.o, forney.verdict)
@@ -95,5 +105,4 @@ class ErrorValues(wiring.Component):
             evaluators = queue.o
         wiring.connect(m, evaluators, forney.evaluator)
         wiring.connect(m, forney.o, wiring.flipped(self.o))
-        self._probe.watch(m, transfer(self.o), errors=self.o.payload.errors)
         return m

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, Module, Mux, Signal
-from amaranth.lib import data, wiring
-
-from irsfec.code import wire_bases
+from amaranth.hdl import Cat, Module, Mux
+from amaranth.lib import data, stream, wiring
 
 from ..gf import Arithmetic, symbols
-from ..streams import Pipeline, assign, named, sink, source
-from .chien import centre, chien_terms
+from ..streams import Pipeline, assign, join, sink, source
+from .chien import Sweep, centre, wire_errors
 from .group import RowGroup
 
 
@@ -37,48 +35,35 @@ class Forney(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         group, code = self._group, self._group.code
-        gf, pipeline = Arithmetic(m, code.field), Pipeline(m, self.o)
-        running = Signal()
-        verdict = Signal(group.verdict, reset_less=True)
-        loading = named(m, "loading", ~running | self.weights.payload.last)
-        step = named(m, "step", ~running | (pipeline.advance & self.weights.valid))
+        gf, pipeline, sweep = Arithmetic(m, code.field), Pipeline(m, self.o), Sweep(m, code)
+        frame = stream.Signature(1).create(path=("frame",))
+        join(m, frame, self.evaluator, self.verdict)
+        step = ~sweep.running | (pipeline.advance & self.weights.valid)
         m.d.comb += [
-            self.weights.ready.eq(running & pipeline.advance),
-            self.evaluator.ready.eq(step & loading & self.verdict.valid),
-            self.verdict.ready.eq(step & loading & self.evaluator.valid),
+            frame.ready.eq(sweep.run(step, frame.valid)),
+            self.weights.ready.eq(sweep.running & pipeline.advance),
         ]
-        with m.If(step & loading):
-            m.d.sync += [
-                running.eq(self.evaluator.valid & self.verdict.valid),
-                verdict.eq(self.verdict.payload),
-            ]
+        reason, count = (sweep.hold(key, self.verdict.payload[key]) for key in ("reason", "count"))
 
         coefficients = symbols(self.evaluator.payload.evaluator, code.m)
         sums = []
         for i in range(group.depth):
             offset = centre(group.degree) + group.forney_offset(i) - group.forney_offset(0)
             row = Cat(coefficients[i :: group.depth])
-            terms = chien_terms(m, f"terms_{i}", code, row, offset, loading, step)
-            sums.append(gf.sum(terms))
+            sums.append(gf.sum(sweep.terms(f"terms_{i}", row, offset)))
         numerators = pipeline.register("numerators", Cat(sums))
-        weight = pipeline.register(
-            "weight", Mux(verdict.reason.any(), 0, self.weights.payload.weight)
-        )
-        errors = pipeline.register("errors", gf.scale(weight, numerators))
-        if code.dual_basis:
-            to_wire = [wire_bases(code)[1]] * group.depth
-            errors = pipeline.register("wire_errors", gf.linear(errors, to_wire))
+        weight = pipeline.register("weight", Mux(reason.any(), 0, self.weights.payload.weight))
 
         stages = self.latency - 1
         m.d.comb += self.o.valid.eq(
-            pipeline.register("valid", running & self.weights.valid, stages=stages, flag=True)
+            pipeline.register("valid", sweep.running & self.weights.valid, stages=stages, flag=True)
         )
         assign(
             m,
             self.o,
-            errors=errors,
-            reason=pipeline.register("reason", verdict.reason, stages=stages),
-            count=pipeline.register("count", verdict.count, stages=stages),
-            last=pipeline.register("last", self.weights.payload.last, stages=stages),
+            errors=wire_errors(pipeline, gf, code, gf.scale(weight, numerators)),
+            reason=pipeline.register("reason", reason, stages=stages),
+            count=pipeline.register("count", count, stages=stages),
+            last=pipeline.register("last", sweep.loading, stages=stages),
         )
         return m

@@ -74,7 +74,21 @@ class RowGroup:
     @property
     def weight(self) -> data.StructLayout:
         """For one column, the inverse of Forney's denominator at a root, and 0 elsewhere."""
-        return data.StructLayout({"weight": self.code.m, "last": 1})
+        return data.StructLayout({"weight": self.code.m})
+
+    @property
+    def erasure_column(self) -> data.StructLayout:
+        """One column's erasure flags."""
+        return data.StructLayout({"erased": self.depth, "last": 1})
+
+    @property
+    def errata(self) -> data.StructLayout:
+        """Each row's errata locator and evaluator, and the frame's :class:`irsfec.Reason`."""
+        fields = {"reason": 3}
+        for i, parity in enumerate(self.parity):
+            fields[f"locator_{i}"] = (parity + 1) * self.code.m
+            fields[f"evaluator_{i}"] = parity * self.code.m
+        return data.StructLayout(fields)
 
     @property
     def verdict(self) -> data.StructLayout:

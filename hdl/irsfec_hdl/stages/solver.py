@@ -6,31 +6,40 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 
 from ..streams import fork, sink, source, transfer
+from .errata_values import ErrataValues
 from .error_values import ErrorValues
 from .group import RowGroup
 from .probe import Probe
-from .synthesizer import Synthesizer
 from .synthesizer_bank import SynthesizerBank
 
 
 class Solver(wiring.Component):
     """Turns a group's syndrome columns into n beats of :attr:`RowGroup.error_column`.
 
-    :param engines: how many synthesizers take frames in turn. By default, enough for line rate.
+    :param engines: how many synthesizers take frames in turn.
+    :param flag_lead: for a core with erasures, the clocks from a frame's first flags, on the
+        stream ``erasures``, to its first syndromes.
     """
 
-    def __init__(self, group: RowGroup, engines: int | None) -> None:
-        self.engines = engines or -(-Synthesizer.frame_clocks(group) // group.code.n)
-        self._bank = SynthesizerBank(group, self.engines)
-        self._values = ErrorValues(group, lead=self._bank.latency)
+    def __init__(self, group: RowGroup, engines: int, flag_lead: int | None = None) -> None:
+        self._bank = bank = SynthesizerBank(group, engines)
+        ports = {"i": sink(group.syndrome_column), "o": source(group.error_column)}
+        self._values: ErrorValues | ErrataValues
+        if flag_lead is None:
+            self._values = ErrorValues(group, bank.latency, bank.pace)
+        else:
+            self._values = ErrataValues(group, bank.latency, flag_lead + bank.latency)
+            ports["erasures"] = sink(group.erasure_column)
         #: From the first syndromes offered to column 0 out.
-        self.latency = self._bank.latency + self._values.latency
+        self.latency = bank.latency + self._values.latency
         #: Clocks between frames.
-        self.interval = max(self._bank.interval, self._values.interval)
+        self.interval = max(bank.interval, self._values.interval)
         fields = {name: Signal(shape, name=name) for name, shape in group.locator.members.items()}
-        self._probe = Probe("locator", Signal(name="located"), fields)
-        self.probes = [*self._bank.probes, self._probe, *self._values.probes]
-        super().__init__({"i": sink(group.syndrome_column), "o": source(group.error_column)})
+        self._located = Probe("locator", Signal(name="located"), fields)
+        errors = Signal(group.column_bits, name="errors")
+        self._evaluated = Probe("error_values", Signal(name="evaluated"), {"errors": errors})
+        self.probes = [*bank.probes, self._located, *self._values.probes, self._evaluated]
+        super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -38,8 +47,11 @@ class Solver(wiring.Component):
         m.submodules.error_values = values = self._values
         fork(m, self.i, (bank.i, 1), (values.syndromes, 1))
         m.d.comb += [port.payload.eq(self.i.payload) for port in (bank.i, values.syndromes)]
+        if isinstance(values, ErrataValues):
+            wiring.connect(m, wiring.flipped(self.erasures), values.erasures)
         wiring.connect(m, bank.o, values.locator)
         wiring.connect(m, values.o, wiring.flipped(self.o))
         result = bank.o.payload
-        self._probe.watch(m, transfer(bank.o), locator=result.locator, length=result.length)
+        self._located.watch(m, transfer(bank.o), locator=result.locator, length=result.length)
+        self._evaluated.watch(m, transfer(self.o), errors=self.o.payload.errors)
         return m

@@ -16,8 +16,11 @@ class Synthesizer(wiring.Component):
 
     ``i`` takes a frame's :attr:`RowGroup.syndrome_column` beats, and ``o`` gives its
     :attr:`RowGroup.locator`. A step is Lambda <- Delta^(l) Lambda + Delta x^(m - m^(l)) Lambda^(l).
-    Its first clock *measures* Delta and forms the first product. Its second *adjusts* Lambda by
-    the second product, on the same multipliers.
+    Its first clock *scales* Lambda and its second *adjusts* it, on one row of multipliers.
+
+    Summing the next Delta from the new Lambda would not fit in a clock. Since Delta is linear in
+    Lambda, both of the step's polynomials are run against the *next* step's syndromes instead, and
+    their sums are combined just as the polynomials are. An empty first step primes this.
 
     Each row's own state sits in a ring that turns once a step, so nothing is indexed by row.
     """
@@ -26,7 +29,7 @@ class Synthesizer(wiring.Component):
         self._group = group
         #: From the first syndromes offered to the locator out.
         self.latency = self.frame_clocks(group) - 1
-        # Lambda while measuring and when done; the shifted Lambda^(l) while adjusting.
+        # Lambda while scaling and when done; the shifted Lambda^(l) while adjusting.
         self._operand = Signal(group.locator["locator"].shape, name="operand", reset_less=True)
         self._length = Signal(group.locator["length"].shape, name="length", reset_less=True)
         self._used = Signal(group.code.m, name="last_discrepancy", reset_less=True)
@@ -39,25 +42,27 @@ class Synthesizer(wiring.Component):
 
     @staticmethod
     def frame_clocks(group: RowGroup) -> int:
-        """Clocks between frames: two for each step, one to start and one to hand over."""
-        return 2 * group.depth * group.rounds + 2
+        """Clocks between frames: two a step with the empty one, one to start, one to hand over."""
+        return 2 * (group.depth * group.rounds + 1) + 2
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         group, operand, length = self._group, self._operand, self._length
         gf, width = Arithmetic(m, group.code.field), group.code.m
 
-        idle, measuring, adjusting, done = Signal(init=1), Signal(), Signal(), Signal()
-        final = Signal(reset_less=True)  # The step under way is the frame's last.
-        fetch = named(m, "fetch", idle | (adjusting & ~final))
-        commit = named(m, "commit", adjusting & (final | self.i.valid))
+        idle, scaling, adjusting, done = Signal(init=1), Signal(), Signal(), Signal()
+        # The window is a step ahead, so it has nothing to fetch once it holds the last syndrome.
+        exhausted, final = Signal(reset_less=True), Signal(reset_less=True)
+        fetch = named(m, "fetch", idle | (adjusting & ~exhausted))
+        commit = named(m, "commit", adjusting & (exhausted | self.i.valid))
         m.d.sync += [
             idle.eq((idle & ~self.i.valid) | (done & self.o.ready)),
-            measuring.eq(fetch & self.i.valid),
-            adjusting.eq(measuring | (adjusting & ~commit)),
+            scaling.eq((idle & self.i.valid) | (commit & ~final)),
+            adjusting.eq(scaling | (adjusting & ~commit)),
             done.eq((adjusting & final) | (done & ~self.o.ready)),
         ]
-        window, usable = self._window(m, fetch, final)
+        window, next_usable = self._window(m, fetch, exhausted)
+        usable, primed = Signal(reset_less=True), Signal(reset_less=True)
 
         state = data.StructLayout(
             {
@@ -70,23 +75,26 @@ class Synthesizer(wiring.Component):
         ring = [Signal(state, name=f"auxiliary_{i}", reset_less=True) for i in range(group.depth)]
         auxiliary = ring[0]
 
-        # Delta^(l) while measuring, and Delta while adjusting.
+        # Delta^(l) while scaling, and Delta while adjusting.
         factor = Signal(width, reset_less=True)
         product = named(m, "product", gf.scale(factor, operand))
+        tick = named(m, "tick", scaling | commit)
         guard = named(m, "guard", usable & (auxiliary.index >= length))
-        discrepancy = named(m, "discrepancy", Mux(guard, gf.dot(operand, window), 0))
+        discrepancy = named(
+            m, "discrepancy", Mux(guard, self._look_ahead(m, gf, factor, window, tick), 0)
+        )
         locator = Signal.like(operand)
         scaled_locator = Signal.like(operand)
         would_lengthen = Signal(reset_less=True)
-        with m.If(measuring):
+        with m.If(scaling):
             m.d.sync += [
                 factor.eq(discrepancy),
                 locator.eq(operand),
                 scaled_locator.eq(product),
                 would_lengthen.eq(auxiliary.reach > length),
             ]
-        with m.If(measuring | commit):
-            m.d.sync += operand.eq(Mux(measuring, auxiliary.locator, scaled_locator ^ product))
+        with m.If(tick):
+            m.d.sync += operand.eq(Mux(scaling, auxiliary.locator, scaled_locator ^ product))
 
         lengthen = named(m, "lengthen", would_lengthen & factor.any())
         updated = Signal(state)
@@ -100,27 +108,46 @@ class Synthesizer(wiring.Component):
         with m.If(commit):
             m.d.sync += [old.eq(new) for old, new in zip(ring, turned, strict=True)]
             m.d.sync += [factor.eq(turned[0].discrepancy), self._used.eq(factor)]
+            m.d.sync += [usable.eq(next_usable), final.eq(exhausted), primed.eq(1)]
             with m.If(lengthen):
                 m.d.sync += length.eq(auxiliary.reach)
 
         with m.If(idle):
             m.d.sync += [operand.eq(1), length.eq(0), factor.eq(1)]
+            m.d.sync += [usable.eq(0), final.eq(0), primed.eq(0)]
             m.d.sync += [row.eq(state.const({"discrepancy": 1, "reach": 1})) for row in ring]
 
-        m.d.sync += self.probe.valid.eq(commit)
+        m.d.sync += self.probe.valid.eq(commit & primed)
         m.d.comb += self.o.valid.eq(done)
         assign(m, self.o, locator=operand, length=length)
         return m
 
-    def _window(self, m: Module, fetch: Value, final: Signal) -> tuple[Value, Value]:
-        """The current row's latest syndromes, newest first, and whether the newest is usable.
+    def _look_ahead(
+        self, m: Module, gf: Arithmetic, factor: Value, window: Value, tick: Value
+    ) -> Value:
+        """While scaling, this step's Delta, from the two clocks of the step before."""
+        width = len(factor)
+        operand_sum = Signal(2 * width - 1, reset_less=True)
+        previous_factor = Signal(width, reset_less=True)
+        previous_share = Signal(width, reset_less=True)
+        share = named(m, "share", gf.scale(previous_factor, gf.reduce(operand_sum)))
+        with m.If(tick):
+            m.d.sync += [
+                operand_sum.eq(gf.dot(self._operand, window)),
+                previous_factor.eq(factor),
+                previous_share.eq(share),
+            ]
+        return previous_share ^ share
+
+    def _window(self, m: Module, fetch: Value, exhausted: Signal) -> tuple[Value, Value]:
+        """The next step's latest syndromes, newest first, and whether the newest is usable.
 
         The rows' syndromes pass in turn through one shift register, tapped at every l-th place.
         It is never cleared: past the guard, what a frame left there meets only zero coefficients.
         """
         group, width = self._group, self._group.code.m
         history = Signal((group.degree * group.depth + 1) * width, reset_less=True)
-        usable = Signal(reset_less=True)
+        usable = Signal(name="next_usable", reset_less=True)
         row = Signal(max(group.depth - 1, 1).bit_length())
         last_row = Signal(init=group.depth == 1)
         column = self.i.payload
@@ -129,7 +156,7 @@ class Synthesizer(wiring.Component):
             m.d.sync += [
                 history.eq(Cat(select(row, symbols(column.symbols, width)), history[:-width])),
                 usable.eq(select(row, list(column.usable))),
-                final.eq(column.last & last_row),
+                exhausted.eq(column.last & last_row),
             ]
             if group.depth > 1:
                 m.d.sync += [row.eq(Mux(last_row, 0, row + 1)), last_row.eq(row == group.depth - 2)]

@@ -12,6 +12,11 @@ from .group import RowGroup
 from .synthesizer import Synthesizer
 
 
+def line_rate_engines(group: RowGroup) -> int:
+    """The fewest synthesizers that keep up with back-to-back frames."""
+    return -(-Synthesizer.frame_clocks(group) // group.code.n)
+
+
 class SynthesizerBank(wiring.Component):
     """Has the streams of a :class:`Synthesizer`, and ``engines`` times its throughput."""
 
@@ -20,6 +25,8 @@ class SynthesizerBank(wiring.Component):
         self._engines = [Synthesizer(group) for _ in range(engines)]
         self.latency = self._engines[0].latency + (Fifo.latency if engines > 1 else 0)
         self.interval = -(-Synthesizer.frame_clocks(group) // engines)
+        #: The clocks for which each beat of ``i`` stays.
+        self.pace = 2 * group.depth if engines == 1 else 1
         self.probes = [
             replace(engine.probe, engine=number, engines=engines)
             for number, engine in enumerate(self._engines)

@@ -2,7 +2,7 @@
 
 from .fifo import Fifo
 from .framer import Framer
-from .handshake import Pipeline, assign, fork, named, select, sink, source, transfer
+from .handshake import Pipeline, assign, fork, join, named, select, sink, source, transfer
 from .skid import SkidBuffer
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "SkidBuffer",
     "assign",
     "fork",
+    "join",
     "named",
     "select",
     "sink",

@@ -7,6 +7,9 @@ from amaranth.lib import memory, wiring
 
 from .handshake import Pipeline, named, sink, source, transfer
 
+#: A queue this short would leave most of a block RAM empty.
+_DISTRIBUTED_ADDRESS_BITS = 6
+
 
 class Fifo(wiring.Component):
     """Holds at least ``depth`` beats. A beat can leave three clocks after it entered.
@@ -24,8 +27,11 @@ class Fifo(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        attributes: dict[str, int | str] = {"no_rw_check": 1}
+        if self._address_bits <= _DISTRIBUTED_ADDRESS_BITS:
+            attributes["ram_style"] = "distributed"
         m.submodules.ram = ram = memory.Memory(
-            shape=self._width, depth=1 << self._address_bits, init=[], attrs={"no_rw_check": 1}
+            shape=self._width, depth=1 << self._address_bits, init=[], attrs=attributes
         )
         write = ram.write_port()
         read = ram.read_port()

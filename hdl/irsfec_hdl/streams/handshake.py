@@ -61,6 +61,14 @@ def fork(
         m.d.comb += port.valid.eq(Cat(upstream.valid, wanted, *free[:i], *free[i + 1 :]).all())
 
 
+def join(m: Module, downstream: stream.Interface, *upstreams: stream.Interface) -> None:
+    """Move one beat of every upstream together. The caller connects the payloads."""
+    valid = [port.valid for port in upstreams]
+    m.d.comb += downstream.valid.eq(Cat(valid).all())
+    for i, port in enumerate(upstreams):
+        m.d.comb += port.ready.eq(Cat(downstream.ready, *valid[:i], *valid[i + 1 :]).all())
+
+
 class Pipeline:
     """Register stages that end in the stream ``output``, and all stall together when it does."""
 
