@@ -1,0 +1,76 @@
+"""Place and route a core for an ECP5, and report its area and speed."""
+
+from __future__ import annotations
+
+import tempfile
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from irsfec import checks
+from irsfec.codefile import load_code
+
+from . import options, output
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_code(parser, required=True)
+    options.add_hardware(parser)
+    parser.add_argument(
+        "--core", default="decoder", metavar="NAME", help="which core (default decoder)"
+    )
+    parser.add_argument(
+        "--seeds", type=int, default=1, metavar="N", help="placements to take the median of"
+    )
+    parser.add_argument("--no-xilinx", action="store_true", help="skip the run of synth_xilinx")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="keep the netlists and logs here")
+
+
+def run(args: Namespace) -> int:
+    from irsfec_hdl import HardwareOptions
+    from irsfec_hdl.synthesis import measure
+
+    code, hardware = load_code(args.code), HardwareOptions(**options.hardware(args))
+    seeds = range(1, checks.integer("--seeds", args.seeds, 1, 100) + 1)
+    with tempfile.TemporaryDirectory(prefix="irsfec-") as scratch, output.progress() as step:
+        figures = measure(
+            code,
+            args.out or Path(scratch),
+            hardware,
+            core=args.core,
+            seeds=seeds,
+            xilinx=not args.no_xilinx,
+            progress=step,
+        )
+    if args.json:
+        output.print_json(figures)
+    else:
+        _print(figures)
+    return 0
+
+
+def _print(figures: dict[str, Any]) -> None:
+    by_seed = ", ".join(f"{fmax:.1f}" for fmax in figures["fmax_by_seed"].values())
+    print(f"{figures['module']} on an ECP5-85k, speed grade 8")
+    print(f"Fmax {figures['fmax_mhz']:.1f} MHz (by seed: {by_seed})")
+    print(f"{figures['gbps']:.2f} Gb/s, {figures['mbps_per_lut']:.3f} Mb/s per LUT")
+    print(f"latency {figures['latency']} clocks, frame interval {figures['frame_interval']}\n")
+
+    blocks = figures["blocks"]
+    packing = figures["luts"] - sum(area["luts"] for area in blocks.values())
+    rows = {
+        **blocks,
+        "added in packing": {"luts": packing, "ffs": 0, "rams": 0},
+        "in all": figures,
+        **({"in all, by synth_xilinx": figures["xilinx"]} if "xilinx" in figures else {}),
+    }
+    output.print_table(
+        ("block", "LUTs", "FFs", "block RAMs"),
+        ((name, area["luts"], area["ffs"], area["rams"]) for name, area in rows.items()),
+        left=1,
+    )
+    path = figures["critical_path"]
+    print(
+        f"\ncritical path: {path['logic_ns']:.2f} ns of logic in {path['levels']} levels, "
+        f"{path['routing_ns']:.2f} ns of routing\n  from {path['from']}\n  to   {path['to']}"
+    )

@@ -1,0 +1,126 @@
+"""Synthesis, placement and routing of one core, and the figures that come out."""
+
+from __future__ import annotations
+
+import json
+import os
+import statistics
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from irsfec import IRSCode
+
+from ..export.design import generate
+from ..options import HardwareOptions
+from . import tools
+from .netlist import block_areas
+
+#: An ECP5-85k at its fastest grade. The clock goal is out of reach, so the placer never eases off.
+NEXTPNR_FLAGS = (
+    *("--85k", "--package", "CABGA381", "--speed", "8", "--lpf-allow-unconstrained"),
+    *("--freq", "200", "--timing-allow-fail"),
+)
+
+
+def measure(
+    code: IRSCode,
+    folder: Path,
+    options: HardwareOptions,
+    *,
+    core: str = "decoder",
+    seeds: Sequence[int] = (1,),
+    xilinx: bool = False,
+    progress: Callable[[str], None] = lambda step: None,
+) -> dict[str, Any]:
+    """Generate and build one core in ``folder``, and leave the tools' logs there.
+
+    Fmax is the median over the placement ``seeds``; the critical path is that run's. Throughput
+    counts the code bits of back-to-back frames.
+    """
+    tools.require("yosys", "nextpnr")
+    progress("generating Verilog")
+    manifest = generate(code, folder, options)
+    if core not in manifest["modules"]:
+        raise ValueError(f"core must be one of {', '.join(manifest['modules'])}, not {core!r}")
+    top, timing = manifest["modules"][core], manifest["cores"][core]
+    bits_per_clock = code.depth * code.m * code.n / timing["frame_interval"]
+    progress(f"synthesizing {top}")
+    _yosys(folder, top, "ecp5", f"synth_ecp5 -top {top} -json {top}.json")
+    netlist = json.loads((folder / f"{top}.json").read_text())
+    blocks = block_areas(netlist, top, (folder / f"{top}.v").read_text())
+
+    progress(f"placing and routing {top}")
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        runs = list(pool.map(lambda seed: _route(folder, top, seed), seeds))
+    fmax = statistics.median_low(run["fmax_mhz"] for run in runs)
+    figures = next(run for run in runs if run["fmax_mhz"] == fmax)
+    figures |= {
+        "module": top,
+        "options": manifest["options"],
+        "latency": timing["latency"],
+        "frame_interval": timing["frame_interval"],
+        "fmax_by_seed": {str(seed): run["fmax_mhz"] for seed, run in zip(seeds, runs, strict=True)},
+        "gbps": bits_per_clock * fmax / 1000,
+        "mbps_per_lut": bits_per_clock * fmax / figures["luts"],
+        "blocks": blocks,
+    }
+    if xilinx:
+        progress(f"synthesizing {top} for Xilinx")
+        figures["xilinx"] = _xilinx(folder, top)
+    return figures
+
+
+def _yosys(folder: Path, top: str, family: str, script: str) -> None:
+    tools.run("yosys", ["-p", f"read_verilog {top}.v; {script}"], folder, f"{top}_{family}.log")
+
+
+def _route(folder: Path, top: str, seed: int) -> dict[str, Any]:
+    stem = f"{top}_seed{seed}"
+    files = ["--json", f"{top}.json", "--report", f"{stem}.json"]
+    tools.run("nextpnr", [*NEXTPNR_FLAGS, *files, "--seed", str(seed)], folder, f"{stem}.log")
+    report = json.loads((folder / f"{stem}.json").read_text())
+    used = {cell: figures["used"] for cell, figures in report["utilization"].items()}
+    (clock,) = report["fmax"].values()
+    path = next(p["path"] for p in report["critical_paths"] if p["from"] == p["to"] != "<async>")
+    routing = sum(hop["delay"] for hop in path if hop["type"] == "routing")
+    return {
+        "luts": used["TRELLIS_COMB"],
+        "ffs": used["TRELLIS_FF"],
+        "rams": used["DP16KD"],
+        "fmax_mhz": clock["achieved"],
+        "critical_path": {
+            "logic_ns": sum(hop["delay"] for hop in path) - routing,
+            "routing_ns": routing,
+            "levels": sum(hop["type"] == "logic" for hop in path),
+            "from": _register(path[0]["from"]["cell"]),
+            "to": _register(path[-1]["to"]["cell"]),
+        },
+    }
+
+
+def _register(cell: str) -> str:
+    """A cell's name, less what Yosys has appended to the wire's."""
+    return cell.partition("_TRELLIS_FF")[0]
+
+
+def _xilinx(folder: Path, top: str) -> dict[str, int]:
+    """Cell counts for a 7-series part, with no placement."""
+    script = f"synth_xilinx -flatten -top {top}; tee -q -o {top}_xilinx.json stat -json"
+    _yosys(folder, top, "xilinx", script)
+    cells = json.loads((folder / f"{top}_xilinx.json").read_text())["design"]["num_cells_by_type"]
+
+    def count(**weights: int) -> int:
+        return sum(
+            weight * number
+            for prefix, weight in weights.items()
+            for cell, number in cells.items()
+            if cell.startswith(prefix)
+        )
+
+    return {
+        "luts": count(LUT=1, INV=1, SRL=1, RAM32M=4, RAM64M=4, RAM64X1D=2, RAM128X1D=4),
+        "ffs": count(FD=1),
+        "rams": count(RAMB18=1, RAMB36=2),
+    }
