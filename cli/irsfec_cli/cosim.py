@@ -10,7 +10,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from irsfec.codefile import load_code
+from irsfec.codefile import load_code, require_outer
 from irsfec.files import FORMATS, read_frames
 
 from . import options, output
@@ -99,12 +99,12 @@ def _vectors(args: Namespace) -> VectorSet:
 
     if args.vectors:
         vectors = read_set(args.vectors)
-        if args.code is not None and load_code(args.code) != vectors.code:
+        if args.code is not None and require_outer(load_code(args.code)) != vectors.code:
             raise ValueError(f"the vectors in {args.vectors} are for another code than {args.code}")
         if vectors.edited:
             output.warn(f"{args.vectors} has been edited: see {', '.join(vectors.edited)}")
         return vectors
-    code = load_code(args.code)
+    code = require_outer(load_code(args.code))
     if args.input is None:
         return directed_set(code, args.seed, args.frames)
     frames, left_over = read_frames(args.input, code, args.format)

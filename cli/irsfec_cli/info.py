@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from irsfec import IRSCode, preset, preset_names
-from irsfec.code import arguments
-from irsfec.codefile import load_code
+from irsfec import ConcatenatedCode, IRSCode, preset, preset_names
+from irsfec.codefile import load_code, to_table
+from irsfec.concatenated.code import outer_of
 
 from . import options, output
 
@@ -31,18 +31,21 @@ def _show_presets(as_json: bool) -> None:
         output.print_json({"presets": {name: _facts(code) for name, code in codes.items()}})
         return
     output.print_table(
-        ("preset", "rows", "m", "rate", "t_g", "t_max"),
-        (
-            (name, _rows(code), code.m, f"{code.rate:.4f}", code.t_guaranteed, code.t_max)
-            for name, code in codes.items()
-        ),
-        left=2,
+        ("preset", "rows", "inner", "m", "rate", "t_g", "t_max"),
+        ((name, *_summary(code)) for name, code in codes.items()),
+        left=3,
     )
 
 
-def _show_code(code: IRSCode, as_json: bool) -> None:
+def _summary(chain: IRSCode | ConcatenatedCode) -> tuple[object, ...]:
+    code, rate = outer_of(chain), f"{chain.rate:.4f}"
+    return _rows(code), _inner(chain), code.m, rate, code.t_guaranteed, code.t_max
+
+
+def _show_code(chain: IRSCode | ConcatenatedCode, as_json: bool) -> None:
     from irsfec.bounds import failure_bound
 
+    code = outer_of(chain)
     if not code.balanced:
         output.warn(
             f"the rows break Theorem 3: the one with n - k = {min(code.parity)} limits t_max, "
@@ -51,13 +54,19 @@ def _show_code(code: IRSCode, as_json: bool) -> None:
     bounds = {t: failure_bound(code, t) for t in range(code.t_guaranteed + 1, code.t_max + 1)}
     if as_json:
         listed = [{"columns": t, "bound": bound} for t, bound in bounds.items()]
-        output.print_json(_facts(code) | {"failure_bounds": listed})
+        output.print_json(_facts(chain) | {"failure_bounds": listed})
         return
     basis = "CCSDS dual" if code.dual_basis else "polynomial"
     print(f"rows    {_rows(code)}")
     print(f"field   GF(2^{code.m}), poly {code.poly:#x}, {basis} basis")
     print(f"roots   first {_per_row(code.first_root)}, step {code.root_step}")
-    print(f"rate    {code.rate:.4f}")
+    if isinstance(chain, ConcatenatedCode):
+        seed, weights = chain.randomizer_seed, enumerate(chain.inner.weight_distribution)
+        print(
+            f"inner   {_inner(chain)}", "" if seed is None else f", randomiser seed {seed}", sep=""
+        )
+        print("weights", ", ".join(f"A{w} = {count}" for w, count in weights if count))
+    print(f"rate    {chain.rate:.4f}")
     print(f"t_g     {code.t_guaranteed} bad columns are always corrected")
     print(f"t_max   {code.t_max} bad columns can be corrected")
     if bounds:
@@ -69,9 +78,20 @@ def _show_code(code: IRSCode, as_json: bool) -> None:
         )
 
 
-def _facts(code: IRSCode) -> dict[str, Any]:
-    names = ("depth", "rate", "t_guaranteed", "t_max", "balanced")
-    return {"code": arguments(code)} | {name: getattr(code, name) for name in names}
+def _facts(chain: IRSCode | ConcatenatedCode) -> dict[str, Any]:
+    facts = {"code": to_table(chain), "rate": chain.rate}
+    for name in "depth", "t_guaranteed", "t_max", "balanced":
+        facts[name] = getattr(outer_of(chain), name)
+    if isinstance(chain, ConcatenatedCode):
+        names = ("n", "k", "distance", "weight_distribution")
+        facts["inner"] = {name: getattr(chain.inner, name) for name in names}
+    return facts
+
+
+def _inner(chain: IRSCode | ConcatenatedCode) -> str:
+    if isinstance(chain, IRSCode):
+        return "-"
+    return f"({chain.inner.n},{chain.inner.k},{chain.inner.distance})"
 
 
 def _rows(code: IRSCode) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from irsfec.codefile import load_code
+from irsfec.codefile import load_code, require_outer
 
 from . import options, output
 
@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from irsfec_cosim.vectors import directed_set, write_set
 
-    code = load_code(args.code)
+    code = require_outer(load_code(args.code))
     with output.progress() as step:
         step("running the model")
         manifest = write_set(directed_set(code, args.seed, args.frames), args.out)

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from irsfec.draws import Draws
+
 from .bench.plan import Plan, Record
 from .devices import Device
-from .draws import Draws
 from .scenarios import SCENARIOS, Trial
 from .scoreboard import Mismatch, check
 from .simulators import Simulator

@@ -6,9 +6,10 @@ import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from irsfec.draws import Draws
+
 from .bench.plan import AFTER_VALID, Episode, Phase
 from .devices import Device, Exchange
-from .draws import Draws
 
 #: Every frame runs at line rate. Each other scenario takes about this many clocks' worth of
 #: frames, and never fewer than it needs to make its point.

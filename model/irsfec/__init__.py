@@ -5,8 +5,18 @@ packages and may change.
 """
 
 from .code import IRSCode
+from .concatenated import ConcatenatedCode, InnerCode
 from .field import Field
 from .presets import preset, preset_names
 from .result import DecodeResult, Reason
 
-__all__ = ["DecodeResult", "Field", "IRSCode", "Reason", "preset", "preset_names"]
+__all__ = [
+    "ConcatenatedCode",
+    "DecodeResult",
+    "Field",
+    "IRSCode",
+    "InnerCode",
+    "Reason",
+    "preset",
+    "preset_names",
+]

@@ -6,22 +6,25 @@ import difflib
 import inspect
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .code import IRSCode
+from .code import IRSCode, arguments
+from .concatenated import ConcatenatedCode, InnerCode, inner_preset
+from .concatenated.inner import generator_strings
 from .files import read_document
 from .presets import preset, preset_names
 
-_MAX_CHARACTERS = 1 << 16
+_MAX_CHARACTERS = 1 << 19  # room for the largest generator matrix, as lists of numbers
 _PARAMETERS = inspect.signature(IRSCode).parameters
 
 
-def load_code(source: str | os.PathLike[str]) -> IRSCode:
+def load_code(source: str | os.PathLike[str]) -> IRSCode | ConcatenatedCode:
     """The preset with this name, or else the code in this TOML file.
 
-    The file's keys are the arguments of :class:`irsfec.IRSCode`.
+    The file's keys are the arguments of :class:`irsfec.IRSCode`, and for a concatenated code
+    also ``inner`` and, if wanted, ``randomizer_seed``.
     """
     path = Path(source)
     if isinstance(source, str):
@@ -35,22 +38,65 @@ def load_code(source: str | os.PathLike[str]) -> IRSCode:
         raise ValueError(f"{path}: {error}") from None
 
 
-def from_table(table: Mapping[str, Any]) -> IRSCode:
+def require_outer(code: IRSCode | ConcatenatedCode) -> IRSCode:
+    """Refuse a concatenated code, for work that covers only the outer code."""
+    if isinstance(code, IRSCode):
+        return code
+    names = [name for name in preset_names() if preset(name) == code.outer]
+    advice = f"use the preset {names[0]}" if names else "leave out the key inner"
+    raise ValueError(f"there is no hardware for an inner code; for the outer code alone, {advice}")
+
+
+def to_table(code: IRSCode | ConcatenatedCode) -> dict[str, Any]:
+    """The code as JSON or TOML data, such that ``from_table(to_table(code)) == code``."""
+    if isinstance(code, IRSCode):
+        return arguments(code)
+    seed = {} if code.randomizer_seed is None else {"randomizer_seed": code.randomizer_seed}
+    return arguments(code.outer) | seed | {"inner": {"generator": generator_strings(code.inner)}}
+
+
+def from_table(table: Mapping[str, Any]) -> IRSCode | ConcatenatedCode:
     """The code with these arguments. Keys may be in any case, and numbers may be quoted."""
-    values: dict[str, Any] = {}
-    for written, value in table.items():
-        key = written.strip().lower().replace("-", "_")
-        if key not in _PARAMETERS:
-            nearest = difflib.get_close_matches(key, _PARAMETERS, n=1, cutoff=0.5)
-            hint = f"did you mean {nearest[0]}?" if nearest else "use " + ", ".join(_PARAMETERS)
-            raise ValueError(f"unknown key {written!r}; {hint}")
-        if key in values:
-            raise ValueError(f"{key} is given twice")
-        values[key] = list(map(_unquote, value)) if isinstance(value, list) else _unquote(value)
+    values = _known_keys(table, [*_PARAMETERS, "inner", "randomizer_seed"])
+    inner, seed = values.pop("inner", None), _unquote(values.pop("randomizer_seed", None))
     required = [key for key, item in _PARAMETERS.items() if item.default is item.empty]
     if missing := [key for key in required if key not in values]:
         raise ValueError(f"no value for {', '.join(missing)}")
-    return IRSCode(**values)
+    for key, value in values.items():
+        values[key] = list(map(_unquote, value)) if isinstance(value, list) else _unquote(value)
+    outer = IRSCode(**values)
+    if inner is not None:
+        return ConcatenatedCode(outer=outer, inner=_inner_code(inner), randomizer_seed=seed)
+    if seed is not None:
+        raise ValueError("randomizer_seed needs an inner code")
+    return outer
+
+
+def _inner_code(value: Any) -> InnerCode:
+    if isinstance(value, str):
+        return inner_preset(value)
+    if not isinstance(value, Mapping) or not value:
+        raise ValueError("inner must be an inner code's name, or a table with the key generator")
+    try:
+        values = _known_keys(value, ["generator"])
+    except ValueError as error:
+        raise ValueError(f"in [inner], which holds only generator and goes last: {error}") from None
+    return InnerCode(**values)
+
+
+def _known_keys(table: Mapping[str, Any], known: Sequence[str]) -> dict[str, Any]:
+    """The table with its keys spelt as in ``known``."""
+    values: dict[str, Any] = {}
+    for written, value in table.items():
+        key = written.strip().lower().replace("-", "_")
+        if key not in known:
+            nearest = difflib.get_close_matches(key, known, n=1, cutoff=0.5)
+            hint = f"did you mean {nearest[0]}?" if nearest else "use " + ", ".join(known)
+            raise ValueError(f"unknown key {written!r}; {hint}")
+        if key in values:
+            raise ValueError(f"{key} is given twice")
+        values[key] = value
+    return values
 
 
 def _unquote(value: Any) -> Any:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import difflib
 from functools import cache
-from typing import Any
+from typing import Any, Literal, overload
 
 from .code import IRSCode
+from .concatenated import ConcatenatedCode, inner_preset
 from .field import CCSDS_POLY
 
 _CCSDS = {"m": 8, "n": 255, "poly": CCSDS_POLY, "root_step": 11, "dual_basis": True}
@@ -24,15 +25,23 @@ _OUTER: dict[str, dict[str, Any]] = {
     "dvb": {"m": 8, "n": 204, "k": 188, "poly": 0x11D},
     "sector-512": {"m": 8, "n": 144, "k": (128,) * 4, "poly": 0x11D},
 }
+#: Each goes with the outer preset that has its name and "-outer".
+_INNER = {"c1": "golay-23", "c2": "rm-30"}
 
 
 def preset_names() -> tuple[str, ...]:
     """The names that :func:`preset` takes."""
-    return tuple(_OUTER)
+    return (*_INNER, *_OUTER)
 
 
-def preset(name: str) -> IRSCode:
-    """The code with this name.
+@overload
+def preset(name: Literal["c1", "c2"]) -> ConcatenatedCode: ...
+@overload
+def preset(name: Literal["c1-outer", "c2-outer"]) -> IRSCode: ...
+@overload
+def preset(name: str) -> IRSCode | ConcatenatedCode: ...
+def preset(name: str) -> IRSCode | ConcatenatedCode:
+    """The code with this name. Only ``c1`` and ``c2`` are concatenated.
 
     >>> preset("ccsds-i4").t_max
     25
@@ -46,5 +55,8 @@ def preset(name: str) -> IRSCode:
 
 
 @cache
-def _build(name: str) -> IRSCode:
+def _build(name: str) -> IRSCode | ConcatenatedCode:
+    if name in _INNER:
+        outer = IRSCode(**_OUTER[f"{name}-outer"])
+        return ConcatenatedCode(outer=outer, inner=inner_preset(_INNER[name]))
     return IRSCode(**_OUTER[name])

@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 
 from irsfec import IRSCode, Reason, preset
+from irsfec.draws import Draws
 from irsfec.files import to_wire
-from irsfec_cosim.draws import Draws
 from irsfec_cosim.vectors import captured_set, directed_set, read_set, write_set
 from irsfec_cosim.vectors.layout import layouts
 from support.codes import codes, random_codewords

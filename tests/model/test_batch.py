@@ -79,7 +79,7 @@ def test_a_tiny_code_meets_every_outcome(mode):
     assert result.collaborative.any() == (mode != "independent")
 
 
-@pytest.mark.parametrize("name", preset_names())
+@pytest.mark.parametrize("name", [n for n in preset_names() if isinstance(preset(n), IRSCode)])
 def test_presets_at_their_radius(name):
     code, rng = preset(name), np.random.default_rng(2)
     words = random_codewords(code, rng, 1) ^ column_errors(code, rng, 1, code.t_max)

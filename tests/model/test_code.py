@@ -108,5 +108,5 @@ def test_preset_names():
     assert all(preset(f" {name.upper()} ") == preset(name) for name in preset_names())
     with pytest.raises(ValueError, match="did you mean ccsds-i4"):
         preset("ccsds_i4")
-    with pytest.raises(ValueError, match="try c1-outer"):
+    with pytest.raises(ValueError, match="try c1, c2, c1-outer"):
         preset("zzz")

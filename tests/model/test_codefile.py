@@ -38,7 +38,7 @@ def test_variants_read_as_the_clean_file(content, tmp_path):
         (CLEAN.replace("255", "256"), "n can be at most 255"),
         (CLEAN.replace("n = ", "n "), "line 2"),
         ("k = " + "[" * 20_000, "nested too deeply"),
-        ("#" * 100_000, "too large"),
+        ("#" * 600_000, "too large"),
     ],
     ids=lambda value: value[-24:],
 )

@@ -18,7 +18,8 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
-from ..draws import Draws
+from irsfec.draws import Draws
+
 from .plan import AFTER_VALID, CLOCK_NS, PLAN_FILE, RECORDS_FILE, Episode, Phase, Plan, Record
 
 

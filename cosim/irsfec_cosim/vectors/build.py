@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsfec import IRSCode, checks
+from irsfec.draws import Draws
 from irsfec_hdl import status
 from irsfec_hdl.options import check_limits
 
-from ..draws import Draws
 from .cases import Case, directed_cases, random_case
 from .layout import join, layouts
 from .patterns import Patterns

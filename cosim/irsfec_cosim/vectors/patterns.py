@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from irsfec import IRSCode
 from irsfec.code import root_power, wire_bases
+from irsfec.draws import Draws
 from irsfec.field import linear_map
 from irsfec.files import to_frames
 from irsfec.reference.polynomial import evaluate, from_locators
-
-from ..draws import Draws
 
 Pattern = NDArray[np.integer]
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from irsfec import checks, storage
 from irsfec.code import arguments
-from irsfec.codefile import from_table
+from irsfec.codefile import from_table, require_outer
 from irsfec.files import read_words
 
 from .layout import Layout, layouts
@@ -51,7 +51,7 @@ def read_set(folder: Path) -> VectorSet:
     """
     manifest = storage.read_manifest(folder, FORMAT)
     try:
-        code = from_table(manifest["code"])
+        code = require_outer(from_table(manifest["code"]))
         seed = checks.integer("seed", manifest["seed"])
         labels = [_label(entry, code.n) for entry in manifest["frames"]]
         if not labels:
