@@ -45,7 +45,7 @@ def test_products(field):
         gf.scale(a[: field.m], b),
         gf.constant_multiply(b, constants),
         gf.constant_multiply(b, constants, a) ^ a,
-        gf.reduce(gf.dot(a, b)),
+        gf.dot(a, b),
     ]
 
     async def bench(ctx):

@@ -6,13 +6,13 @@ into plain wiring, while a simulator evaluates a few wide operators in place of 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 
 from irsfec import Field
 
-from .sharing import share_terms
+from .sharing import LUT_INPUTS, share_terms
 
 
 def symbols(vector: Value, m: int) -> list[Value]:
@@ -76,22 +76,27 @@ class Arithmetic:
         ]
         return self._shared(_xor(terms))
 
-    def dot(self, a: Value, b: Value) -> Value:
-        """The sum of the products a[i] * b[i] as 2m - 1 bits, still to :meth:`reduce`."""
+    def dot(self, a: Value, b: Value, cut: Callable[[Value], Value] = lambda sums: sums) -> Value:
+        """The sum of the products a[i] * b[i], reduced modulo the field's polynomial only once.
+
+        ``cut`` may put a register where few bits are left and two levels of LUTs remain.
+        """
         m, a, b = self._m, self._shared(a), self._shared(b)
         by_degree: list[list[Value]] = [[] for _ in range(2 * m - 1)]
         for turn in range(m):
             products = self.sum(self._rotate(a, turn) & b)
             for j in range(m):
                 by_degree[j + (j + turn) % m].append(products[j])
-        return self._shared(Cat(Cat(bits).xor() for bits in by_degree))
-
-    def reduce(self, unreduced: Value) -> Value:
-        """A polynomial over GF(2), modulo the field's."""
+        groups = [
+            (self.field.exp(degree), Cat(bits[i : i + LUT_INPUTS]).xor())
+            for degree, bits in enumerate(by_degree)
+            for i in range(0, len(bits), LUT_INPUTS)
+        ]
+        sums = cut(self._shared(Cat(bit for _, bit in groups)))
         return self._shared(
             Cat(
-                Cat(bit for i, bit in enumerate(unreduced) if self.field.exp(i) >> j & 1).xor()
-                for j in range(self._m)
+                Cat(sums[i] for i, (power, _) in enumerate(groups) if power >> j & 1).xor()
+                for j in range(m)
             )
         )
 

@@ -12,7 +12,7 @@ from itertools import combinations
 
 from irsfec.field import total
 
-_LUT_INPUTS = 4
+LUT_INPUTS = 4
 
 
 @lru_cache(maxsize=4096)
@@ -22,7 +22,7 @@ def share_terms(images: tuple[int, ...], addends: int) -> tuple[list[int], list[
     Returns three maps, as images of unit vectors: input to shared terms, input to output, and
     shared terms to output. The terms are chosen greedily, by how many outputs each completes.
     """
-    m, slots = len(images), _LUT_INPUTS - addends
+    m, slots = len(images), LUT_INPUTS - addends
     outputs = _transpose(images)
     signals = [1 << i for i in range(m)]
     while True:
@@ -32,7 +32,7 @@ def share_terms(images: tuple[int, ...], addends: int) -> tuple[list[int], list[
             for output in outputs
             if output not in recipes
             for rest in partial
-            if (output ^ rest).bit_count() <= _LUT_INPUTS
+            if (output ^ rest).bit_count() <= LUT_INPUTS
         )
         if not votes:
             break

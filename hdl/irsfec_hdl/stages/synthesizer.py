@@ -126,18 +126,16 @@ class Synthesizer(wiring.Component):
         self, m: Module, gf: Arithmetic, factor: Value, window: Value, tick: Value
     ) -> Value:
         """While scaling, this step's Delta, from the two clocks of the step before."""
-        width = len(factor)
-        operand_sum = Signal(2 * width - 1, reset_less=True)
-        previous_factor = Signal(width, reset_less=True)
-        previous_share = Signal(width, reset_less=True)
-        share = named(m, "share", gf.scale(previous_factor, gf.reduce(operand_sum)))
-        with m.If(tick):
-            m.d.sync += [
-                operand_sum.eq(gf.dot(self._operand, window)),
-                previous_factor.eq(factor),
-                previous_share.eq(share),
-            ]
-        return previous_share ^ share
+
+        def earlier(name: str, value: Value) -> Signal:
+            register = Signal(len(value), name=name, reset_less=True)
+            with m.If(tick):
+                m.d.sync += register.eq(value)
+            return register
+
+        operand_sum = gf.dot(self._operand, window, cut=lambda sums: earlier("partial_sums", sums))
+        share = named(m, "share", gf.scale(earlier("previous_factor", factor), operand_sum))
+        return earlier("previous_share", share) ^ share
 
     def _window(self, m: Module, fetch: Value, exhausted: Signal) -> tuple[Value, Value]:
         """The next step's latest syndromes, newest first, and whether the newest is usable.
