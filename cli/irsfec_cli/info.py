@@ -43,7 +43,7 @@ def _summary(chain: IRSCode | ConcatenatedCode) -> tuple[object, ...]:
 
 
 def _show_code(chain: IRSCode | ConcatenatedCode, as_json: bool) -> None:
-    from irsfec.bounds import failure_bound
+    from irsfec.bounds import failure_bound, miscorrection_bound
 
     code = outer_of(chain)
     if not code.balanced:
@@ -51,10 +51,16 @@ def _show_code(chain: IRSCode | ConcatenatedCode, as_json: bool) -> None:
             f"the rows break Theorem 3: the one with n - k = {min(code.parity)} limits t_max, "
             "so that some of the other rows' parity is wasted"
         )
-    bounds = {t: failure_bound(code, t) for t in range(code.t_guaranteed + 1, code.t_max + 1)}
+    columns = range(code.t_guaranteed + 1, code.t_max + 1)
+    bounds = {
+        name: [{"columns": t, "bound": bound(code, t)} for t in columns]
+        for name, bound in (
+            ("failure_bounds", failure_bound),
+            ("miscorrection_bounds", miscorrection_bound),
+        )
+    }
     if as_json:
-        listed = [{"columns": t, "bound": bound} for t, bound in bounds.items()]
-        output.print_json(_facts(chain) | {"failure_bounds": listed})
+        output.print_json(_facts(chain) | bounds)
         return
     basis = "CCSDS dual" if code.dual_basis else "polynomial"
     print(f"rows    {_rows(code)}")
@@ -69,12 +75,14 @@ def _show_code(chain: IRSCode | ConcatenatedCode, as_json: bool) -> None:
     print(f"rate    {chain.rate:.4f}")
     print(f"t_g     {code.t_guaranteed} bad columns are always corrected")
     print(f"t_max   {code.t_max} bad columns can be corrected")
-    if bounds:
+    if columns:
         print()
         output.print_table(
-            ("bad columns", "chance of failure, at most"),
-            # Past the range of a float, 0 would claim a guarantee that does not exist.
-            ((t, f"{max(bound, 1e-300):.2e}") for t, bound in bounds.items()),
+            ("bad columns", "chance of failure, at most", "of miscorrection"),
+            (
+                (t, *(f"{entry['bound']:.2e}" for entry in entries))
+                for t, *entries in zip(columns, *bounds.values(), strict=True)
+            ),
         )
 
 

@@ -9,10 +9,17 @@ from collections.abc import Sequence
 from importlib import metadata
 from typing import NoReturn
 
-from . import cosim, generate, info, synth, vectors
+from . import bounds, cosim, generate, info, synth, vectors
 
 #: Each has ``add_arguments`` and ``run``, and imports what is slow to load only when it runs.
-_COMMANDS = {"info": info, "generate": generate, "vectors": vectors, "cosim": cosim, "synth": synth}
+_COMMANDS = {
+    "info": info,
+    "generate": generate,
+    "vectors": vectors,
+    "cosim": cosim,
+    "bounds": bounds,
+    "synth": synth,
+}
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 

@@ -7,6 +7,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from irsfec import ConcatenatedCode, IRSCode, plots
+
 _MAX_POINTS = 10_000
 
 
@@ -68,6 +70,22 @@ def add_sweep(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--out", required=True, type=Path, metavar="F.csv", help="where to write")
     parser.add_argument("--plot", type=Path, metavar="F.png", help="draw it too (or .svg, .pdf)")
+
+
+def sweep_points(args: Namespace, code: IRSCode | ConcatenatedCode) -> list[float]:
+    """The points to visit, once the options of :func:`add_sweep` are known to suit the code."""
+    if args.plot:
+        plots.plot_format(args.plot)
+        if args.plot.resolve() == args.out.resolve():
+            raise ValueError(f"--out and --plot both name {args.out}")
+    if isinstance(code, IRSCode) and args.column_error is None:
+        raise ValueError(
+            f"{args.code} has no inner code, so give --column-error in place of --ebn0, "
+            "such as --column-error 0.02:0.1:0.02"
+        )
+    if isinstance(code, ConcatenatedCode) and args.ebn0 is None:
+        raise ValueError(f"{args.code} has an inner code, so give --ebn0, not --column-error")
+    return args.ebn0 or args.column_error
 
 
 def sweep(text: str) -> list[float]:

@@ -101,7 +101,7 @@ def _draw(axes: Axes, curve: Curve) -> None:
         return
     x, y = np.asarray(curve.x)[shown], np.asarray(curve.y)[shown]
     colour, marker = _GROUPS[curve.group % len(_GROUPS)]
-    style = {"color": colour, "marker": marker, "markersize": 5, "linewidth": 1.4}
+    style: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 5, "linewidth": 1.4}
     style |= _KINDS[curve.kind]
     if len(x) == 1 and not style["marker"]:
         style["marker"] = "v" if curve.kind == "upper" else "^"

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from irsfec import preset_names
+from irsfec import preset, preset_names
+from irsfec.bounds import miscorrection_bound
 from irsfec_cosim.vectors import read_set
 
 SMALL = ("--code", "small code.toml")
@@ -24,7 +25,13 @@ def test_info_gives_radii_and_bounds(irsfec):
     done = irsfec("info", "--code", "c2-outer", "--json")
     assert (done.status, done.err, done.json["t_guaranteed"], done.json["t_max"]) == (0, "", 16, 24)
     assert done.json["failure_bounds"][-1] == {"columns": 24, "bound": pytest.approx(1 / 255, 1e-3)}
-    assert irsfec("info", "--code", "c2-outer").out.split()[-2:] == ["24", "3.92e-03"]
+    wrong = miscorrection_bound(preset("c2-outer"), 24)
+    assert done.json["miscorrection_bounds"][-1] == {"columns": 24, "bound": wrong}
+    assert irsfec("info", "--code", "c2-outer").out.split()[-3:] == [
+        "24",
+        "3.92e-03",
+        f"{wrong:.2e}",
+    ]
 
 
 def test_info_warns_where_theorem_3_is_broken(irsfec):

@@ -4,28 +4,43 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from .. import checks
 from ..code import IRSCode
+from .counting import log_codeword_share
+from .logs import log_binomial, log_sum, upper_value
 
 
 def failure_bound(code: IRSCode, t: int) -> float:
-    """An upper bound on the probability that Algorithm 2 fails on t bad columns: equation (17).
+    """An upper bound on the probability that Algorithm 2 fails on t bad columns.
 
     Each bad column is taken to be uniform over the non-zero vectors. The bound is 0 up to t_g
-    (Theorem 1) and 1 past t_max (Theorem 2). Between them it uses t_max with its fraction. Rows
-    that break Theorem 3 are outside Theorem 6: they get the smaller t_max of (10).
+    (Theorem 1) and 1 past t_max (Theorem 2). Between them it is (17) if the rows have equal k.
+    For unequal rows (17) is no bound, so they get the sum (21) that it is derived from, which
+    holds whether or not they meet Theorem 3.
 
     >>> from irsfec import preset
     >>> [f"{failure_bound(preset('c2-outer'), t):.3g}" for t in (16, 23, 24, 25)]
     ['0', '9.13e-13', '0.00392', '1']
     """
-    t = checks.integer("t", t, 0, code.n)
+    return upper_value(log_failure(code, checks.integer("t", t, 0, code.n)))
+
+
+def log_failure(code: IRSCode, t: int) -> float:
+    """The logarithm of :func:`failure_bound`, which may be over 0."""
     if t <= code.t_guaranteed:
-        return 0.0
+        return -math.inf
     if t > code.t_max:
-        return 1.0
+        return 0.0
     q, depth = 1 << code.m, code.depth
-    # (l + 1)(t_max - t) is a whole number. Logarithms keep q^l, up to 2^4096, out of floats.
-    spare = min(sum(code.parity), (depth + 1) * min(code.parity)) - (depth + 1) * t
-    growth = t * math.log1p((q - 1) / (q * (q**depth - 1)))
-    return math.exp(min(0.0, growth - spare * math.log(q) - math.log(q - 1)))
+    equations = [parity - t for parity in code.parity]
+    if len(set(equations)) == 1:
+        # (l + 1)(t_max - t), with the fraction of t_max, is the number of equations to spare.
+        growth = t * math.log1p((q - 1) / (q * (q**depth - 1)))
+        return growth - (sum(equations) - t) * math.log(q) - math.log(q - 1)
+    # Lemma 6 gives a row with more equations than omega less than one solution, yet it always
+    # has the zero word. So P_omega is counted exactly here, and weighted by M_omega of (22).
+    omega = np.arange(1, t + 1)
+    vectors = log_binomial(t, omega) + (omega - 1) * math.log(q - 1)
+    return log_sum(vectors + log_codeword_share(code.m, equations, omega))
