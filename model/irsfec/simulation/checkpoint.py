@@ -1,0 +1,79 @@
+"""The counts so far, and the file from which an interrupted run takes them up again."""
+
+from __future__ import annotations
+
+import json
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .. import checks, storage
+from ..files import read_document
+from .trials import Counts
+
+#: The version changes with anything that changes the counts for the same settings.
+FORMAT = "irsfec-checkpoint/1"
+_SAVE_SECONDS = 2.0
+_MAX_CHARACTERS = 1 << 30
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The sum of an experiment's first chunks, and the wall-clock time that they took."""
+
+    counts: Counts = field(default_factory=Counter)
+    seconds: float = 0.0
+
+
+class Checkpoint:
+    """A tally for each experiment, by name. With no path it is only kept in memory."""
+
+    def __init__(self, path: Path | None, settings: dict[str, Any]) -> None:
+        self._path, self._settings = path, settings
+        self._tallies = _read(path, settings) if path and path.exists() else {}
+        self._saved = time.monotonic()
+
+    def __getitem__(self, name: str) -> Tally:
+        return self._tallies.get(name, Tally())
+
+    def __setitem__(self, name: str, tally: Tally) -> None:
+        # One assignment, so that an interrupt never leaves half a chunk counted.
+        self._tallies[name] = tally
+        if time.monotonic() - self._saved >= _SAVE_SECONDS:
+            self.save()
+
+    def save(self) -> None:
+        """Write the file, whole or not at all."""
+        if self._path:
+            tallies = {name: vars(tally) for name, tally in self._tallies.items()}
+            document = {"format": FORMAT, "settings": self._settings, "tallies": tallies}
+            storage.write_json(self._path, document)
+        self._saved = time.monotonic()
+
+
+def _read(path: Path, settings: dict[str, Any]) -> dict[str, Tally]:
+    advice = "delete it to start afresh"
+    try:
+        document = read_document(path, json.loads, _MAX_CHARACTERS)
+    except ValueError as error:
+        raise ValueError(f"{error}; it is no checkpoint, so {advice}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError(f"{path} is not in the format {FORMAT!r}; {advice}")
+    try:
+        other = [key for key, value in settings.items() if document["settings"][key] != value]
+        tallies = {name: _tally(**entry) for name, entry in document["tallies"].items()}
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise ValueError(f"{path} is damaged; {advice}") from None
+    if other:
+        raise ValueError(
+            f"{path} is from a run with other settings ({', '.join(other)}); "
+            f"repeat that run's to resume it, or {advice}"
+        )
+    return tallies
+
+
+def _tally(counts: dict[str, Any], seconds: float) -> Tally:
+    checked = {key: checks.integer(key, count, 0) for key, count in counts.items()}
+    return Tally(Counter(checked), float(seconds))

@@ -1,0 +1,150 @@
+"""A sweep over channel points: checking its settings, and the plain simulation of each point."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from .. import channels, checks
+from ..code import IRSCode
+from ..codefile import to_table
+from ..concatenated import ConcatenatedCode, InnerDecoder
+from ..concatenated.quantizer import soft_width
+from ..result import MODES, Mode, check_mode
+from .checkpoint import Checkpoint
+from .results import Result, interval
+from .runner import Runner
+from .trials import Chain, Link, miscorrected
+from .workers import start_workers
+
+DEFAULT_MIN_ERRORS = 100
+DEFAULT_MAX_FRAMES = 1_000_000
+DEFAULT_STRATUM_FRAMES = 50_000
+
+
+def simulate(
+    code: IRSCode | ConcatenatedCode,
+    points: float | Iterable[float],
+    *,
+    decoders: Sequence[Mode] = MODES,
+    inner: InnerDecoder = "ml",
+    soft_bits: int | None = None,
+    stratified: bool = False,
+    seed: int = 0,
+    min_errors: int = DEFAULT_MIN_ERRORS,
+    max_frames: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Callable[[str], None] = lambda text: None,
+    report: Callable[[Result], None] = lambda result: None,
+) -> list[Result]:
+    """Measure word error rates. Returns a result for each point, and within it for each decoder.
+
+    :param points: Eb/N0 in dB for a concatenated code, or else column error probabilities.
+    :param decoders: the outer decoder's modes. All see the same frames.
+    :param inner: the inner decoder, with ``soft_bits``, as for :meth:`irsfec.InnerCode.decode`.
+    :param stratified: weight the loss at each number of bad columns by the binomial law, which
+        reaches rates that counting does not.
+    :param min_errors: a point, or a stratum, ends when every decoder has lost this many frames,
+    :param max_frames: or after this many: by default 1,000,000 for a point, 50,000 for a stratum.
+    :param workers: local threads; by default one for each core. The counts do not depend on it.
+    :param scheduler: the address of a Dask scheduler, to use its workers instead.
+    :param checkpoint: a file in which the counts are kept, and from which a run resumes.
+    :param progress: is told how far the run is, after each chunk of frames.
+    :param report: is given each result as soon as it is known.
+
+    >>> from irsfec import preset
+    >>> for result in simulate(preset("c1-outer"), 0.08, max_frames=4000):
+    ...     print(f"{result.decoder} {result.wer:.1f}")
+    collaborative 0.2
+    independent 0.6
+    hybrid 0.2
+    """
+    link = _link(code, decoders, inner, soft_bits)
+    values = _points(code, points)
+    if max_frames is None:
+        max_frames = DEFAULT_STRATUM_FRAMES if stratified else DEFAULT_MAX_FRAMES
+    limits = {
+        "seed": checks.integer("seed", seed),
+        "min_errors": checks.integer("min_errors", min_errors, 1),
+        "max_frames": checks.integer("max_frames", max_frames, 1),
+    }
+    settings = {
+        "code": to_table(code),
+        "points": values,
+        "decoders": list(link.decoders),
+        "inner": link.inner,
+        "soft_bits": link.soft_bits,
+        "stratified": bool(stratified),
+        **limits,
+    }
+    tallies = Checkpoint(None if checkpoint is None else Path(checkpoint), settings)
+    measure = _count
+    if stratified:
+        from .stratified import estimate as measure
+
+    results = []
+    with start_workers(workers, scheduler) as pool:
+        runner = Runner(workers=pool, checkpoint=tallies, progress=progress, **limits)
+        tallies.save()  # A path that cannot be written is found now, not after an hour.
+        try:
+            for point in values:
+                name = f"p = {point}" if isinstance(code, IRSCode) else f"{point} dB"
+                for result in measure(runner, link, name, point):
+                    results.append(result)
+                    report(result)
+        finally:
+            tallies.save()
+    return results
+
+
+def _count(runner: Runner, link: Link, name: str, point: float) -> list[Result]:
+    goals: dict[str, int] = dict.fromkeys(link.decoders, runner.min_errors)
+    tally, stop = runner.run(name, Chain(link, point), goals)
+    counts, frames = tally.counts, tally.counts["frames"]
+    return [
+        Result(
+            point,
+            decoder,
+            frames,
+            counts[decoder],
+            counts[miscorrected(decoder)],
+            counts[decoder] / frames,
+            *interval(counts[decoder], frames),
+            bad_column_rate=counts["bad columns"] / (frames * link.outer.n),
+            stop=stop,
+            frames_per_second=frames / tally.seconds if tally.seconds else 0.0,
+        )
+        for decoder in link.decoders
+    ]
+
+
+def _link(
+    code: IRSCode | ConcatenatedCode,
+    decoders: Sequence[Mode],
+    inner: InnerDecoder,
+    soft_bits: int | None,
+) -> Link:
+    if not isinstance(code, IRSCode | ConcatenatedCode):
+        raise ValueError(f"code must be an IRSCode or a ConcatenatedCode, not {code!r}")
+    if isinstance(decoders, str) or not decoders:
+        raise ValueError(f"decoders must list some of {', '.join(MODES)}, not {decoders!r}")
+    for decoder in decoders:
+        check_mode(decoder)
+    width = soft_width(inner, soft_bits)
+    if inner != "ml" and isinstance(code, IRSCode):
+        raise ValueError(f"the inner decoder {inner!r} needs a code with an inner code")
+    return Link(code, tuple(dict.fromkeys(decoders)), inner, width)
+
+
+def _points(code: IRSCode | ConcatenatedCode, points: float | Iterable[float]) -> list[float]:
+    listed = list(points) if isinstance(points, Iterable) else [points]
+    for point in listed:
+        if isinstance(code, IRSCode):
+            channels.check_probability(point)
+        else:
+            channels.noise_sigma(point, code.rate)
+    # Adding 0 makes one name, and so one stream of noise, of 0.0 and -0.0.
+    return [float(point) + 0.0 for point in listed]
