@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from irsfec import ConcatenatedCode, IRSCode, bounds, plots, storage
+from irsfec import ConcatenatedCode, IRSCode, bounds, plots
 from irsfec.codefile import load_code, to_table
 
 from . import options, output
@@ -49,11 +47,7 @@ def run(args: Namespace) -> int:
         for point in points:
             step(f"point {len(rows) + 1} of {len(points)}")
             rows.append(_row(code, point))
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    storage.write_text(args.out, text.getvalue())
+    output.write_csv(args.out, rows)
     if args.plot:
         _plot(args, points, rows)
     if args.json:

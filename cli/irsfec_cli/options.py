@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import ConcatenatedCode, IRSCode, plots
+from irsfec.result import MODES
 
+HARDWARE = ("prefix", "engines", "mode", "erasures", "message_only")
 _MAX_POINTS = 10_000
 
 
@@ -24,11 +26,16 @@ def add_out(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to write")
 
 
-def add_frames(parser: ArgumentParser) -> None:
-    """``--seed`` and ``--frames``."""
+def add_seed(parser: ArgumentParser) -> None:
+    """``--seed``."""
     parser.add_argument(
         "--seed", type=int, default=0, metavar="S", help="decides all that is random (default 0)"
     )
+
+
+def add_frames(parser: ArgumentParser) -> None:
+    """``--seed`` and ``--frames``."""
+    add_seed(parser)
     parser.add_argument(
         "--frames", type=int, metavar="N", help="how many frames (default: one for each case)"
     )
@@ -45,11 +52,22 @@ def add_hardware(parser: ArgumentParser) -> None:
         metavar="E",
         help="synthesizers that take frames in turn (default: enough for line rate)",
     )
+    add_decoding(parser)
+
+
+def add_decoding(parser: ArgumentParser) -> None:
+    """The hardware options that change what the decoder takes or gives."""
+    parser.add_argument("--mode", choices=MODES, help="how to decode (default collaborative)")
+    for flag, meaning in (
+        ("--erasures", "the decoder takes an erasure flag for each row on s_axis_tuser"),
+        ("--message-only", "the decoder puts out only the message columns"),
+    ):
+        parser.add_argument(flag, action="store_true", default=None, help=meaning)
 
 
 def hardware(args: Namespace) -> dict[str, Any]:
     """The hardware options that were given, as arguments for ``HardwareOptions``."""
-    values = {"prefix": args.prefix, "engines": args.engines}
+    values = {name: getattr(args, name, None) for name in HARDWARE}
     return {name: value for name, value in values.items() if value is not None}
 
 

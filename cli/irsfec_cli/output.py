@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+
+from irsfec import storage
 
 
 def print_json(document: Any) -> None:
@@ -26,6 +31,15 @@ def print_table(headers: Sequence[str], rows: Iterable[Iterable[object]], *, lef
         print("  ".join(cells).rstrip())
 
 
+def write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:
+    """Rows with the same keys as a CSV file, whole or not at all."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    storage.write_text(path, text.getvalue())
+
+
 def warn(text: str) -> None:
     """Something that the user should know, and that does not stop the command."""
     print(f"irsfec: warning: {text}", file=sys.stderr)
@@ -42,6 +56,8 @@ def progress() -> Iterator[Callable[[str], None]]:
 
     columns = (SpinnerColumn(), "{task.description}", TimeElapsedColumn())
     console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
+    # Lines printed to the same terminal meanwhile must go above the display, not through it.
+    shared = sys.stdout.isatty()
+    with Progress(*columns, console=console, transient=True, redirect_stdout=shared) as display:
         task = display.add_task("")
         yield lambda step: display.update(task, description=step)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import checks
-from irsfec.codefile import load_code
+from irsfec.codefile import load_code, require_outer
 
 from . import options, output
 
@@ -30,7 +30,7 @@ def run(args: Namespace) -> int:
     from irsfec_hdl import HardwareOptions
     from irsfec_hdl.synthesis import measure
 
-    code, hardware = load_code(args.code), HardwareOptions(**options.hardware(args))
+    code, hardware = require_outer(load_code(args.code)), HardwareOptions(**options.hardware(args))
     seeds = range(1, checks.integer("--seeds", args.seeds, 1, 100) + 1)
     with tempfile.TemporaryDirectory(prefix="irsfec-") as scratch, output.progress() as step:
         figures = measure(

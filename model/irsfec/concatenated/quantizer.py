@@ -14,7 +14,7 @@ InnerDecoder = Literal["ml", "hard", "fixed"]
 INNER_DECODERS: tuple[InnerDecoder, ...] = get_args(InnerDecoder)
 
 DEFAULT_SOFT_BITS = 5
-#: Measured on the paper's two codes, to balance rounding against clipping. All are exact in binary.
+#: Chosen by measurement on the paper's two codes, to balance rounding against clipping.
 _STEPS = {2: 5 / 8, 3: 3 / 8, 4: 3 / 16, 5: 3 / 32, 6: 1 / 16, 7: 1 / 32, 8: 1 / 64}
 
 

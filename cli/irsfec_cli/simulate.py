@@ -1,0 +1,171 @@
+"""Simulate word error rates, with all decoders on the same noise."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from irsfec import ConcatenatedCode, IRSCode, plots
+from irsfec.codefile import load_code, to_table
+from irsfec.concatenated import DEFAULT_SOFT_BITS, INNER_DECODERS
+from irsfec.concatenated.code import MAX_SEED
+from irsfec.concatenated.quantizer import soft_width
+from irsfec.result import MODES
+
+from . import options, output
+
+if TYPE_CHECKING:
+    from irsfec.simulation import Result
+
+FORMAT = "irsfec-simulate/1"
+
+#: The fields of a result that go into the CSV file. None of them depends on the machine.
+_COLUMNS = (
+    *("decoder", "frames", "frame_errors", "wer", "wer_low", "wer_high"),
+    *("miscorrections", "bad_column_rate", "stop"),
+)
+_BASES = {
+    "counted": "counted",
+    "bound": "from the bound (23)",
+    "unseen": "no loss seen, so only in the upper end",
+    "skipped": "not simulated, so only in the upper end",
+}
+_LINE = "{:>5} {:<13} {:>10} {:>6} {:>8} {:>17} {:>8}  {}"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_code(parser, required=True)
+    options.add_sweep(parser)
+    options.add_seed(parser)
+    add = parser.add_argument
+    add("--decoders", nargs="+", choices=MODES, default=MODES, help="default all")
+    add("--inner", choices=INNER_DECODERS, default="ml", help="the inner decoder (default ml)")
+    add("--soft-bits", type=int, metavar="W", help=f"for fixed (default {DEFAULT_SOFT_BITS})")
+    add("--randomize", action="store_true", help="add the randomiser, from the same seed")
+    add("--stratified", action="store_true", help="estimate rates that counting cannot reach")
+    add("--min-errors", type=int, metavar="E", help="end a point at E for each decoder (100)")
+    add("--max-frames", type=int, metavar="N", help="or at N frames (1000000; 50000 a stratum)")
+    add("--workers", type=int, metavar="W", help="local workers (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
+
+
+def run(args: Namespace) -> int:
+    from irsfec.simulation import simulate
+
+    code = _code(args)
+    points = options.sweep_points(args, code)
+    if args.out.is_dir():
+        raise ValueError(f"{args.out} is a folder, but --out takes the name of a CSV file")
+    checkpoint = args.out.with_name(f"{args.out.name}.checkpoint")
+    resumed = checkpoint.exists()
+    names = ("inner", "soft_bits", "stratified", "seed", "decoders", "min_errors", "max_frames")
+    settings = {name: value for name in names if (value := getattr(args, name)) is not None}
+    shown = itertools.count()
+
+    def show(result: Result) -> None:
+        if not next(shown):
+            _print_head(args, code, checkpoint if resumed else None)
+        _print_result(result)
+
+    with output.progress() as step:
+        results = simulate(
+            code,
+            points,
+            **settings,
+            workers=args.workers,
+            scheduler=args.scheduler,
+            checkpoint=checkpoint,
+            progress=step,
+            report=(lambda result: None) if args.json else show,
+        )
+    axis = "column_error" if args.ebn0 is None else "ebn0_db"
+    rows = [{axis: result.point} | _row(result) for result in results]
+    output.write_csv(args.out, rows)
+    if args.plot:
+        _plot(args, results)
+    checkpoint.unlink(missing_ok=True)
+    if args.json:
+        points_run = [row | _details(result) for row, result in zip(rows, results, strict=True)]
+        head = {"format": FORMAT, "code": to_table(code), "settings": settings, "resumed": resumed}
+        output.print_json(head | {"points": points_run})
+    return 0
+
+
+def _code(args: Namespace) -> IRSCode | ConcatenatedCode:
+    code = load_code(args.code)
+    if not args.randomize:
+        return code
+    if isinstance(code, IRSCode):
+        raise ValueError("--randomize needs an inner code; without one, bad columns are uniform")
+    if code.randomizer_seed is not None:
+        return code
+    return dataclasses.replace(code, randomizer_seed=args.seed & MAX_SEED)
+
+
+def _row(result: Result) -> dict[str, Any]:
+    row = {name: getattr(result, name) for name in _COLUMNS}
+    if result.strata:
+        row |= {f"{basis}_strata": _strata(result, basis) for basis in _BASES}
+    return row
+
+
+def _details(result: Result) -> dict[str, Any]:
+    """What JSON has beside the CSV file's columns."""
+    strata = [vars(item) for item in result.strata if item.basis not in ("exact", "skipped")]
+    speed = {"frames_per_second": result.frames_per_second}
+    return speed | {"strata": strata} if result.strata else speed
+
+
+def _strata(result: Result, basis: str) -> str:
+    """The strata with this basis, as ``5 7..9``. A spreadsheet would read 7-9 as a date."""
+    spans = []
+    for found, group in itertools.groupby(result.strata, lambda stratum: stratum.basis):
+        if found == basis:
+            first, *rest = (stratum.columns for stratum in group)
+            spans.append(f"{first}..{rest[-1]}" if rest else str(first))
+    return " ".join(spans)
+
+
+def _print_head(args: Namespace, code: IRSCode | ConcatenatedCode, resumed: Path | None) -> None:
+    facts = [args.code, f"rate {code.rate:.4f}", f"seed {args.seed}"]
+    if isinstance(code, ConcatenatedCode):
+        width = soft_width(args.inner, args.soft_bits)
+        facts.append(f"inner decoder {args.inner}" + (f" on {width} bits" if width else ""))
+        facts.append("not randomised" if code.randomizer_seed is None else "randomised")
+    if args.stratified:
+        facts.append("stratified")
+    if resumed:
+        facts.append(f"resumed from {resumed}")
+    print(", ".join(facts))
+    axis = "p" if args.ebn0 is None else "Eb/N0"
+    headings = (axis, "decoder", "frames", "errors", "WER", "95 % interval", "frames/s", "stop")
+    print(_LINE.format(*headings))
+
+
+def _print_result(result: Result) -> None:
+    counts = f"{result.point:g}", result.decoder, f"{result.frames:,}", f"{result.frame_errors:,}"
+    rates = f"{result.wer:.2e}", f"{result.wer_low:.1e}..{result.wer_high:.1e}"
+    lines = [_LINE.format(*counts, *rates, f"{result.frames_per_second:,.0f}", result.stop)]
+    for basis, meaning in _BASES.items():
+        if strata := _strata(result, basis):
+            lines.append(f"{'':8}{strata} bad columns: {meaning}")
+    print(*lines, sep="\n", flush=True)
+
+
+def _plot(args: Namespace, results: Sequence[Result]) -> None:
+    curves = []
+    # Collaborative goes last and so on top, since hybrid often coincides with it.
+    for group, decoder in reversed(list(enumerate(MODES))):
+        if own := [result for result in results if result.decoder == decoder]:
+            x, y = [result.point for result in own], [result.wer for result in own]
+            intervals = [(result.wer_low, result.wer_high) for result in own]
+            kind: plots.Kind = "estimated" if args.stratified else "counted"
+            curves.append(plots.Curve(decoder, x, y, kind, group, intervals))
+    x_label = plots.COLUMN_AXIS if args.ebn0 is None else plots.EBN0_AXIS
+    method = "Stratified estimate for" if args.stratified else "Simulation of"
+    title = f"{method} {Path(args.code).name}"
+    plots.save_plot(args.plot, curves, title=title, x_label=x_label)
