@@ -1,13 +1,12 @@
 """How the cost of a frame changes with the size of the batch (c2-outer, 16 bad columns)."""
 
-import tracemalloc
 from functools import partial
 
 import numpy as np
 
 from irsfec import preset
 from support.codes import column_errors, random_messages
-from support.measure import Figure, cpu_seconds
+from support.measure import Figure, cpu_seconds, peak_bytes
 
 SMALL, LARGE = 10_000, 100_000
 
@@ -22,19 +21,9 @@ def run():
         measured = f"{1e3 * small:.0f} ms, then {1e3 * large:.0f} ms"
         # Ten times the time, give or take a fifth for the noise of a shared machine.
         yield Figure(f"{call.__name__}, time for 10 x frames", measured, large / small, at_most=12)
-        small, large = _peak_bytes(jobs[0]) / SMALL, _peak_bytes(jobs[1]) / LARGE
+        small, large = peak_bytes(jobs[0]) / SMALL, peak_bytes(jobs[1]) / LARGE
         measured = f"{small:.0f} B, then {large:.0f} B"
         yield Figure(f"{call.__name__}, peak memory a frame", measured, large / small, at_most=1)
 
     (seconds,) = cpu_seconds(lambda: [code.decode(word) for word in words[:1000]])
     yield Figure("decode, one frame a call", "mean of 1000 calls", 1e3 * seconds, "us")
-
-
-def _peak_bytes(job):
-    """The most memory that the job holds at once, its result included."""
-    tracemalloc.start()
-    try:
-        job()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()

@@ -1,6 +1,7 @@
-"""What every benchmark uses: a timer and a table row."""
+"""What every benchmark uses: a timer, a memory gauge and a table row."""
 
 import time
+import tracemalloc
 from dataclasses import dataclass
 
 
@@ -38,3 +39,13 @@ def cpu_seconds(*jobs, repeats=7):
             job()
             samples.append(time.process_time() - start)
     return [min(samples) for samples in times]
+
+
+def peak_bytes(job):
+    """The most memory that the job holds at once, its result included."""
+    tracemalloc.start()
+    try:
+        job()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
