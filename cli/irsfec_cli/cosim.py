@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 import shlex
 import sys
@@ -23,12 +24,12 @@ if TYPE_CHECKING:
 #: Everything that decides what is simulated, and so belongs in the command that replays it.
 _REPLAYED = (
     *("code", "sim", "vectors", "input", "format", "inject_columns", "seed", "frames"),
-    *("generated", "prefix", "engines"),
+    *("generated", *options.HARDWARE),
 )
 _CONFLICTS = {
     "vectors": ("input", "frames"),
     "input": ("frames",),
-    "generated": ("prefix", "engines"),
+    "generated": options.HARDWARE,
 }
 _NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay"}
 
@@ -95,28 +96,36 @@ def _check_usage(args: Namespace) -> None:
 
 
 def _vectors(args: Namespace) -> VectorSet:
+    from irsfec_cosim.report import check_options, read_rtl_manifest
     from irsfec_cosim.vectors import captured_set, directed_set, read_set
+    from irsfec_cosim.vectors.vectorset import DECODING
+    from irsfec_hdl import HardwareOptions
 
     if args.vectors:
         vectors = read_set(args.vectors)
         if args.code is not None and require_outer(load_code(args.code)) != vectors.code:
             raise ValueError(f"the vectors in {args.vectors} are for another code than {args.code}")
+        check_options(vectors, options.hardware(args), "the command")
         if vectors.edited:
             output.warn(f"{args.vectors} has been edited: see {', '.join(vectors.edited)}")
         return vectors
     code = require_outer(load_code(args.code))
+    given = (
+        read_rtl_manifest(args.generated)["options"] if args.generated else options.hardware(args)
+    )
+    hardware = HardwareOptions(**{name: given[name] for name in DECODING if name in given})
     if args.input is None:
-        return directed_set(code, args.seed, args.frames)
+        return directed_set(code, args.seed, args.frames, hardware)
     frames, left_over = read_frames(args.input, code, args.format)
     if left_over:
         output.warn(f"{args.input} ends in a partial frame: its {left_over} symbols are skipped")
-    return captured_set(code, frames, args.inject_columns or 0, args.seed)
+    return captured_set(code, frames, args.inject_columns or 0, args.seed, hardware)
 
 
 def _generate(args: Namespace, vectors: VectorSet, folder: Path) -> Path:
-    from irsfec_hdl import HardwareOptions, generate
+    from irsfec_hdl import generate
 
-    generate(vectors.code, folder, HardwareOptions(**options.hardware(args)))
+    generate(vectors.code, folder, dataclasses.replace(vectors.options, **options.hardware(args)))
     return folder
 
 
@@ -143,5 +152,9 @@ def _command(args: Namespace) -> str:
     # The command may be in an environment that is not on the PATH, as it is after `make demo`.
     program = sys.argv[0] if Path(sys.argv[0]).name == "irsfec" else "irsfec"
     values = {name: getattr(args, name) for name in _REPLAYED}
-    words = [f"{_flag(name)}={value}" for name, value in values.items() if value is not None]
+    words = [
+        _flag(name) if value is True else f"{_flag(name)}={value}"
+        for name, value in values.items()
+        if value is not None
+    ]
     return shlex.join([program, "cosim", *words])

@@ -10,6 +10,7 @@ from irsfec_cosim.bench.plan import CLOCK_NS
 from irsfec_cosim.report import Report
 from irsfec_cosim.run import Outcome
 from irsfec_cosim.scoreboard import Mismatch
+from irsfec_cosim.vectors.vectorset import decoding
 
 from . import output
 
@@ -22,6 +23,7 @@ def summarize(report: Report, simulator: str, command: str, *, whole: bool) -> d
         "format": "irsfec-cosim/1",
         "passed": report.passed,
         "code": arguments(report.vectors.code),
+        **decoding(report.vectors.options),
         "simulator": simulator,
         "frames": len(report.vectors),
         "scenarios": [

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from irsfec import storage
 from irsfec.codefile import load_code, require_outer
 
 from . import options, output
@@ -18,10 +17,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from irsfec_hdl import HardwareOptions, generate
-    from irsfec_hdl.export.design import FORMAT
 
     code, hardware = require_outer(load_code(args.code)), HardwareOptions(**options.hardware(args))
-    storage.check_destination(args.out, FORMAT)
     with output.progress() as step:
         step("generating Verilog")
         manifest = generate(code, args.out, hardware)

@@ -13,15 +13,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=True)
     options.add_out(parser)
     options.add_frames(parser)
+    options.add_decoding(parser)
 
 
 def run(args: Namespace) -> int:
     from irsfec_cosim.vectors import directed_set, write_set
+    from irsfec_hdl import HardwareOptions
 
-    code = require_outer(load_code(args.code))
+    code, hardware = require_outer(load_code(args.code)), HardwareOptions(**options.hardware(args))
     with output.progress() as step:
         step("running the model")
-        manifest = write_set(directed_set(code, args.seed, args.frames), args.out)
+        manifest = write_set(directed_set(code, args.seed, args.frames, hardware), args.out)
     if args.json:
         output.print_json(manifest)
     else:

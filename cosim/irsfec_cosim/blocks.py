@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from irsfec import Reason
 from .devices import Device, Exchange, last_flags, port_tap
 from .simulators import Design
 from .vectors import VectorSet
-from .vectors.layout import Bits, Layout, join, layouts
+from .vectors.layout import Bits, Layout, by_round
 
 #: For each field of a stream, its value on every beat of a frame. None may be anything.
 _Payloads = Mapping[str, Sequence[int | None]]
@@ -33,26 +32,26 @@ def block(name: str, folder: Path, manifest: Mapping[str, Any], vectors: VectorS
         for port, stream in entry["streams"].items()
     }
     frames = [_payloads(vectors, frame)[name] for frame in range(len(vectors))]
-    exchanges = []
-    for index, frame in enumerate(frames):
-        words = {port: _words(fields[port], frame[port]) for port in fields}
-        expected = {"tdata": words.pop(_OUTPUT)}
-        exchanges.append(Exchange(index, words, expected))
-
     open_bits = {
         field: [((1 << bits.width) - 1) * (value is None) for value in frames[0][_OUTPUT][field]]
         for field, bits in fields[_OUTPUT].items()
     }
     ignored = _words(fields[_OUTPUT], open_bits)
+    exchanges = []
+    for index, frame in enumerate(frames):
+        words = {port: _words(fields[port], frame[port]) for port in fields}
+        expected = {"tdata": words.pop(_OUTPUT)}
+        exchanges.append(Exchange(index, words, expected, {"tdata": ignored}))
+
     axes = {"syndromes": {"round": len(ignored)}, "synthesizer": {}}.get(name, {"column": code.n})
     tap = port_tap(_OUTPUT, "tdata", Layout(name, axes, fields[_OUTPUT]))
     # No block is slower than the whole decoder, or than one synthesizer at two clocks a step.
-    solving = 2 * layouts(code)["steps"].words if name == "synthesizer" else 0
+    solving = 2 * vectors.layouts["steps"].words if name == "synthesizer" else 0
     return Device(
         name=name,
         design=Design(entry["module"], [folder.absolute() / entry["file"]]),
         outputs={_OUTPUT: len(ignored)},
-        taps={"tdata": dataclasses.replace(tap, ignored=ignored)},
+        taps={"tdata": tap},
         exchanges=exchanges,
         latency=manifest["cores"]["decoder"]["latency"],
         interval=max(code.n, solving),
@@ -67,23 +66,18 @@ def _words(fields: Mapping[str, Bits], payloads: _Payloads) -> list[int]:
 
 def _payloads(vectors: VectorSet, frame: int) -> dict[str, dict[str, _Payloads]]:
     """For each block and stream, one frame's beats."""
-    code, layout = vectors.code, layouts(vectors.code)
+    code, layout = vectors.code, vectors.layouts
     n, rounds, last = code.n, max(code.parity), last_flags(code.n)
     table = {name: frames[frame] for name, frames in vectors.tables.items()}
     locator, status = (
         {field: [bits.of(*table[name])] for field, bits in layout[name].fields.items()}
         for name in ("locator", "status")
     )
-    # The rows end together, so a shorter one is not usable in the first rounds.
-    delayed = [
-        layout["syndromes"].fields["syndromes"].split(word << (rounds - parity) * code.m)
+    sequences = [
+        layout["syndromes"].fields["syndromes"].split(word)[:parity]
         for word, parity in zip(table["syndromes"], code.parity, strict=True)
     ]
-    syndromes = {
-        "symbols": [join(column, code.m) for column in zip(*delayed, strict=True)],
-        "usable": [join((i >= rounds - p for p in code.parity), 1) for i in range(rounds)],
-        "last": last_flags(rounds),
-    }
+    syndromes = {**by_round(sequences, rounds, code.m), "last": last_flags(rounds)}
     verdict = {field: status[field] * n for field in ("reason", "count")}
     errors = {"errors": table["error_values"], **verdict, "last": last}
     unknown: list[int | None] = [None] * n

@@ -22,15 +22,14 @@ from .devices import (
 )
 from .simulators import Design
 from .vectors import VectorSet
-from .vectors.layout import join, layouts
-from .vectors.vectorset import beats
+from .vectors.layout import Layout, beats, delivered, join, message_bits
 
 INPUT, OUTPUT = "s_axis", "m_axis"
 
 
 def encoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> Device:
     """The encoder in a folder of generated RTL."""
-    code, layout = vectors.code, layouts(vectors.code)
+    code, layout = vectors.code, vectors.layouts
     length, column = max(code.k), layout["encoder_in"].fields["symbols"]
 
     def exchange(frame: int, message: list[int], codeword: list[int], flagged: bool) -> Exchange:
@@ -43,7 +42,7 @@ def encoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> De
         return exchange(frame, message, beats(code.encode(rows).tolist(), code.m), True)
 
     pairs = zip(vectors.tables["encoder_in"], vectors.tables["encoder_out"], strict=True)
-    used = [join((code.field.order * (i < k) for k in code.k), code.m) for i in range(length)]
+    unused = [_tdata_mask(column.width) ^ bits for bits in message_bits(code)]
     return _core(
         "encoder",
         folder,
@@ -53,32 +52,44 @@ def encoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> De
             "tuser": port_tap(OUTPUT, "tuser", flag_layout("status", "wrong tlast", code.n)),
         },
         exchanges=[exchange(frame, *pair, False) for frame, pair in enumerate(pairs)],
-        framing=Framing([_tdata_mask(column.width) ^ bits for bits in used], misframed),
+        framing=Framing(unused, misframed),
     )
 
 
 def decoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> Device:
     """The decoder in a folder of generated RTL, with a tap at each of its probes."""
-    n, tables, layout = vectors.code.n, vectors.tables, layouts(vectors.code)
+    code, options, tables, layout = vectors.code, vectors.options, vectors.tables, vectors.layouts
+    n, length, width = code.n, layout["decoder_out"].words, layout["decoder_in"].width
+    tdata = _tdata_mask(width)
+    wires: dict[tuple[str, int], list[Mapping[str, Any]]] = {}
+    for probe in manifest["probes"]:
+        wires.setdefault((probe["stage"], probe["solution"]), []).append(probe)
     probes = {
-        stage: probe_tap(found, layout[stage])
-        for stage in layout
-        if (found := [probe for probe in manifest["probes"] if probe["stage"] == stage])
+        name: probe_tap(found, table)
+        for name, table in layout.items()
+        if (found := wires.get((table.stage, table.solution)))
     }
 
     def ports(columns: list[int], frame_status: int) -> dict[str, list[int]]:
-        return {"tdata": columns, "tuser": [frame_status] * n, "tlast": last_flags(n)}
+        return {"tdata": columns, "tuser": [frame_status] * length, "tlast": last_flags(length)}
 
     def exchange(frame: int) -> Exchange:
-        expected = {stage: tables[stage][frame] for stage in probes}
+        expected = {name: tables[name][frame] for name in probes}
         expected |= ports(tables["decoder_out"][frame], *tables["status"][frame])
-        return Exchange(frame, {INPUT: tables["decoder_in"][frame]}, expected)
+        columns, ignored = tables["decoder_in"][frame], {}
+        if options.erasures:
+            pairs = zip(columns, tables["erasures"][frame], strict=True)
+            columns = [column | flags << tdata.bit_length() for column, flags in pairs]
+            ignored["sequences"] = _unusable(layout["sequences"], tables["sequences"][frame])
+        return Exchange(frame, {INPUT: columns}, expected, ignored)
 
     def misframed(frame: int, columns: list[int]) -> Exchange:
         reason = Reason.EARLY_TLAST if len(columns) < n else Reason.LATE_TLAST
-        return Exchange(frame, {INPUT: columns}, ports(_fit(columns, n), status.pack(reason, 0)))
+        row_failed = [True] * code.depth if options.mode != "collaborative" else []
+        unchanged = delivered(code, options, [column & tdata for column in _fit(columns, n)])
+        expected = ports(unchanged, status.pack(reason, 0, row_failed))
+        return Exchange(frame, {INPUT: columns}, expected)
 
-    width = layout["decoder_in"].width
     return _core(
         "decoder",
         folder,
@@ -86,10 +97,10 @@ def decoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> De
         taps={
             **probes,
             "tdata": port_tap(OUTPUT, "tdata", layout["decoder_out"]),
-            "tuser": port_tap(OUTPUT, "tuser", per_column(layout["status"], n)),
+            "tuser": port_tap(OUTPUT, "tuser", per_column(layout["status"], length)),
         },
         exchanges=[exchange(frame) for frame in range(len(vectors))],
-        framing=Framing([_tdata_mask(width) >> width << width] * n, misframed),
+        framing=Framing([tdata >> width << width] * n, misframed),
     )
 
 
@@ -117,6 +128,16 @@ def _core(
         interval=timing["frame_interval"],
         framing=framing,
     )
+
+
+def _unusable(layout: Layout, sequences: list[int]) -> list[int]:
+    """In each round, the bits of the symbols that no synthesizer reads."""
+    usable, size = layout.fields["usable"], layout.fields["symbols"].size
+    ones = (1 << size) - 1
+    return [
+        layout.word(symbols=join((0 if flag else ones for flag in usable.split(word)), size))
+        for word in sequences
+    ]
 
 
 def _fit(columns: list[int], length: int) -> list[int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .bench.plan import Record
@@ -21,10 +21,12 @@ class Exchange:
 
     #: Its index in the vector set.
     frame: int
-    #: The beats for each input stream.
+    #: The beats for each input stream. Any ``tuser`` lies above the whole of ``tdata``.
     inputs: Mapping[str, list[int]]
     #: The words due at each tap. A tap that is left out is not compared for this frame.
     expected: Mapping[str, list[int]]
+    #: For each of a tap's words, the bits that may be anything. They are read as 0.
+    ignored: Mapping[str, Sequence[int]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -52,23 +54,12 @@ class Tap:
     layout: Layout
     #: They take the frames in turn.
     sources: Sequence[Source]
-    #: For each word of a frame, the bits that may be anything. They are read as 0.
-    ignored: Sequence[int] | None = None
 
     def frames(self, record: Record, count: int) -> list[list[Seen]]:
         """The words seen for each of the first ``count`` frames after the reset."""
         words, size = [list(source.read(record)) for source in self.sources], self.layout.words
         turns = (divmod(frame, len(words)) for frame in range(count))
-        frames = [words[source][turn * size : (turn + 1) * size] for turn, source in turns]
-        if self.ignored is None:
-            return frames
-        return [
-            [
-                (clock, word and word & ~mask)
-                for (clock, word), mask in zip(frame, self.ignored, strict=False)
-            ]
-            for frame in frames
-        ]
+        return [words[source][turn * size : (turn + 1) * size] for turn, source in turns]
 
 
 @dataclass(frozen=True)
@@ -115,7 +106,7 @@ def port_tap(prefix: str, signal: str, layout: Layout) -> Tap:
 
 
 def probe_tap(probes: Sequence[Mapping[str, Any]], layout: Layout) -> Tap:
-    """A stage inside the decoder, from the manifest's probes for that stage."""
+    """A stage inside the decoder, from the manifest's probes for one solution's stage."""
     sources = []
     for probe in sorted(probes, key=lambda probe: probe["engine"]):
         wires = [[w] if isinstance(w, str) else w for w in probe["fields"].values()]
@@ -125,9 +116,9 @@ def probe_tap(probes: Sequence[Mapping[str, Any]], layout: Layout) -> Tap:
     return Tap(layout, sources)
 
 
-def per_column(layout: Layout, n: int) -> Layout:
+def per_column(layout: Layout, beats: int) -> Layout:
     """A frame's one word, repeated on each of its beats."""
-    return dataclasses.replace(layout, axes={"column": n})
+    return dataclasses.replace(layout, axes={"column": beats})
 
 
 def flag_layout(stage: str, name: str, n: int) -> Layout:

@@ -18,7 +18,8 @@ from .run import Outcome, run
 from .scenarios import LINE_RATE, SCENARIOS
 from .simulators import Simulator
 from .vectors import VectorSet
-from .vectors.layout import Bits
+from .vectors.layout import Bits, delivered
+from .vectors.vectorset import DECODING, decoding
 
 
 @dataclass
@@ -52,22 +53,23 @@ class Report:
 
     def encoded(self) -> list[bool]:
         """For each frame, whether the RTL encoder gave the codeword that was sent."""
-        return self._gave_codeword("encoder")
+        return self._gave("encoder", self.vectors.tables["encoder_out"])
 
     def corrected(self) -> list[bool]:
-        """For each frame, whether the RTL decoder gave the codeword that was sent, marked ok."""
-        failed = Bits(*status.FIELDS["failed"])
+        """For each frame, whether the RTL decoder gave what was sent, marked ok."""
+        failed, vectors = Bits(*status.FIELDS["failed"]), self.vectors
+        sent = [delivered(vectors.code, vectors.options, f) for f in vectors.tables["encoder_out"]]
         return [
             restored and not any(word is None or failed.of(word) for word in statuses)
             for restored, statuses in zip(
-                self._gave_codeword("decoder"), self._output("decoder", "tuser"), strict=True
+                self._gave("decoder", sent), self._output("decoder", "tuser"), strict=True
             )
         ]
 
     def by_weight(self) -> list[WeightRow]:
         """One row for each weight in the set, ascending."""
         vectors = self.vectors
-        result = vectors.code.decode(vectors.symbols("decoder_in"), mode="independent")
+        result = vectors.code.decode(vectors.symbols("decoder_in"), vectors.erased, "independent")
         restored = (result.codeword == vectors.symbols("encoder_out")).all(axis=(1, 2))
         differing = {m.frame for outcome in self.outcomes for m in outcome.mismatches}
         rows: dict[int | None, WeightRow] = {}
@@ -79,8 +81,7 @@ class Report:
             row.mismatches += frame in differing
         return sorted(rows.values(), key=lambda row: (row.weight is None, row.weight))
 
-    def _gave_codeword(self, core: str) -> list[bool]:
-        sent = self.vectors.tables["encoder_out"]
+    def _gave(self, core: str, sent: Sequence[list[int]]) -> list[bool]:
         return [a == b for a, b in zip(self._output(core, "tdata"), sent, strict=True)]
 
     def _output(self, core: str, tap: str) -> list[list[int | None]]:
@@ -104,12 +105,28 @@ def cosimulate(
         return Report(vectors, [outcome for outcomes in runs for outcome in outcomes])
 
 
-def read_rtl_manifest(folder: Path, vectors: VectorSet) -> Mapping[str, Any]:
-    """The manifest of generated RTL, which must be for the vectors' code."""
-    manifest = storage.read_manifest(folder, RTL_FORMAT)
-    for key in ("code", "files", "modules", "cores", "probes"):
+def read_rtl_manifest(folder: Path, vectors: VectorSet | None = None) -> Mapping[str, Any]:
+    """The manifest of both generated cores, which must be for the vectors' code and options."""
+    manifest, path = storage.read_manifest(folder, RTL_FORMAT), folder / storage.MANIFEST
+    needed = {"options": DECODING, "modules": CORES, "cores": CORES}
+    for key in ("code", "files", "probes", *needed):
         if key not in manifest:
-            raise ValueError(f"{folder / storage.MANIFEST}: no entry {key!r}")
+            raise ValueError(f"{path}: no entry {key!r}")
+        for name in needed.get(key, ()):
+            if not isinstance(manifest[key], dict) or name not in manifest[key]:
+                raise ValueError(f"{path}: no entry {name!r} in {key!r}")
+    if vectors is None:
+        return manifest
     if manifest["code"] != arguments(vectors.code):
         raise ValueError(f"the RTL in {folder} was generated for another code")
+    check_options(vectors, manifest["options"], f"the RTL in {folder}")
     return manifest
+
+
+def check_options(vectors: VectorSet, options: Mapping[str, Any], owner: str) -> None:
+    """Refuse any of these hardware options that the vectors were not made for."""
+    for name, value in decoding(vectors.options).items():
+        if options.get(name, value) != value:
+            raise ValueError(
+                f"the vectors have {name} = {value}, but {owner} has {name} = {options[name]}"
+            )

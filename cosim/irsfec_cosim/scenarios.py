@@ -50,8 +50,10 @@ def stalls(device: Device, draws: Draws) -> Iterator[Trial]:
 
 def full_buffers(device: Device, draws: Draws) -> Iterator[Trial]:
     """The output stops until every stage is full and the input stalls; then again a bit later."""
+    # A core that paces its input still has room for frames with no gap between them.
+    beats = max(len(device.framing.ignored), *device.outputs.values()) if device.framing else None
     # A queue's depth is rounded up to a power of two, and registers hold a few more beats.
-    exchanges = _pick(device, draws, (2 * device.latency + 32) // device.interval + 3)
+    exchanges = _pick(device, draws, (2 * device.latency + 32) // (beats or device.interval) + 3)
     stop = Phase(len(exchanges) * device.interval, backpressure=100)
     again = Phase(device.latency + device.interval, backpressure=100)
     yield Trial(exchanges, [stop, Phase(draws.between(1, device.interval)), again, Phase(1 << 30)])

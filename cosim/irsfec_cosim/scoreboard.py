@@ -27,11 +27,19 @@ class Mismatch:
     place: dict[str, int] = field(default_factory=dict)
     expected: str | None = None
     observed: str | None = None
+    #: For a stage of one solution, the rows that share its locator.
+    rows: tuple[int, ...] = ()
 
     def __str__(self) -> str:
         place = "".join(f", {axis} {index}" for axis, index in self.place.items())
         values = f" is {self.observed}, expected {self.expected}" if self.expected else ""
-        return f"stage {self.stage}{place}: {self.what}{values}"
+        return f"stage {_stage_name(self.stage, self.rows)}{place}: {self.what}{values}"
+
+
+def _stage_name(stage: str, rows: Sequence[int]) -> str:
+    if len(rows) > 1:
+        return f"{stage} of rows {rows[0]} to {rows[-1]}"
+    return f"{stage} of row {rows[0]}" if rows else stage
 
 
 def check(device: Device, trial: Trial, record: Record) -> list[Mismatch]:
@@ -60,7 +68,7 @@ def compare(
     for index, (expected, (clock, observed)) in enumerate(zip(due, seen, strict=False)):
         if observed == expected:
             continue
-        at = Mismatch(frame, layout.stage, "the word", clock, layout.place(index))
+        at = Mismatch(frame, layout.stage, "the word", clock, layout.place(index), rows=layout.rows)
         if observed is None:
             return dataclasses.replace(at, expected=hex(expected), observed="x")
         for name, bits in layout.fields.items():
@@ -69,7 +77,9 @@ def compare(
             ):
                 if a != b:
                     place = at.place | ({bits.lane: lane} if bits.lane else {})
-                    return Mismatch(frame, layout.stage, name, clock, place, hex(a), hex(b))
+                    return dataclasses.replace(
+                        at, what=name, place=place, expected=hex(a), observed=hex(b)
+                    )
         return dataclasses.replace(
             at, what="the word with its padding", expected=hex(expected), observed=hex(observed)
         )
@@ -82,12 +92,17 @@ def _first_difference(
     """:param end: the clock by which every word was due, if there is one."""
     for name, tap in device.taps.items():
         due, layout = exchange.expected.get(name, ()), tap.layout
-        if mismatch := compare(layout, exchange.frame, due, seen[name]):
+        masks = exchange.ignored.get(name, [0] * len(due))
+        words = [
+            (clock, word and word & ~mask)
+            for (clock, word), mask in zip(seen[name], masks, strict=False)
+        ]
+        if mismatch := compare(layout, exchange.frame, due, words):
             return mismatch
-        if end is not None and (index := len(seen[name])) < len(due):
-            place = layout.place(index)
-            return Mismatch(
-                exchange.frame, layout.stage, "the word", end, place, hex(due[index]), "missing"
+        if end is not None and (index := len(words)) < len(due):
+            at = Mismatch(exchange.frame, layout.stage, "the word", end, layout.place(index))
+            return dataclasses.replace(
+                at, expected=hex(due[index]), observed="missing", rows=layout.rows
             )
     return None
 
@@ -99,7 +114,8 @@ def _fault(
     for position, exchange in enumerate(trial.exchanges):
         for name, tap in device.taps.items():
             if (index := len(seen[name][position])) < tap.layout.words:
-                what = f"{record.fault}; the frame had got as far as {tap.layout.stage}"
+                stage = _stage_name(tap.layout.stage, tap.layout.rows)
+                what = f"{record.fault}; the frame had got as far as {stage}"
                 return Mismatch(
                     exchange.frame, "protocol", what, record.end, tap.layout.place(index)
                 )

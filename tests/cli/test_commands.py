@@ -11,6 +11,7 @@ import pytest
 from irsfec import preset, preset_names
 from irsfec.bounds import miscorrection_bound
 from irsfec_cosim.vectors import read_set
+from irsfec_hdl import HardwareOptions
 
 SMALL = ("--code", "small code.toml")
 
@@ -50,9 +51,12 @@ def test_info_loads_no_heavy_library():
 
 def test_generate_takes_options_and_writes_over_its_own_output(irsfec):
     assert irsfec("generate", *SMALL, "--out", "my rtl").status == 0
-    done = irsfec("generate", *SMALL, "--out", "my rtl", "--prefix", "x", "--engines", 1, "--json")
+    flags = shlex.split("--prefix x --engines 1 --mode independent --erasures --message-only")
+    done = irsfec("generate", *SMALL, "--out", "my rtl", *flags, "--json")
     assert done.json == json.loads(Path("my rtl/manifest.json").read_text())
-    assert done.json["options"] == {"prefix": "x", "engines": 1}
+    assert HardwareOptions(**done.json["options"]) == HardwareOptions(
+        prefix="x", engines=1, mode="independent", erasures=True, message_only=True
+    )
     assert "module x_decoder" in Path("my rtl/x_decoder.v").read_text()
 
 
@@ -60,6 +64,13 @@ def test_vectors_takes_a_seed_and_a_count(irsfec):
     assert irsfec("vectors", *SMALL, "--out", "a/b c", "--seed", 7, "--frames", 3).status == 0
     vectors = read_set(Path("a/b c"))
     assert (len(vectors), vectors.seed) == (3, 7)
+
+
+def test_vectors_takes_the_decoders_options(irsfec):
+    irsfec("vectors", *SMALL, "--out", "set", "--mode", "hybrid", "--erasures", "--message-only")
+    vectors = read_set(Path("set"))
+    assert vectors.options == HardwareOptions(mode="hybrid", erasures=True, message_only=True)
+    assert vectors.erased.any() and vectors.symbols("decoder_out").shape[1:] == (2, 9)
 
 
 @pytest.mark.parametrize("command", ["generate", "vectors"])
@@ -80,6 +91,8 @@ def test_another_manifest_is_not_overwritten(irsfec, command):
         ("generate --code dvb", "--out"),
         ("generate --code dvb --out o --prefix 'a; b'", "prefix must be"),
         ("generate --code dvb --out o --engines 0", "engines must be"),
+        ("generate --code dvb --out o --mode both", "invalid choice"),
+        ("cosim --code dvb --generated g --erasures", "cannot be used with --erasures"),
         ("vectors --code dvb --out o --frames 0", "frames must be"),
         ("vectors --code dvb --out 'small code.toml' --frames 1", "small code.toml"),
         ("cosim", "needs --code"),

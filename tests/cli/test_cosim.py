@@ -9,6 +9,7 @@ import pytest
 
 from irsfec.codefile import load_code
 from irsfec.files import to_wire
+from irsfec_hdl.stages.group import RowGroup
 from support.codes import random_codewords
 from support.simulators import icarus
 
@@ -83,9 +84,39 @@ def test_input_that_is_not_of_this_code_fails_with_a_hint(irsfec):
     assert "15 symbols are skipped" in done.err
 
 
-def test_vectors_and_rtl_of_another_code_are_refused(irsfec):
-    irsfec("generate", *SMALL, "--out", "rtl")
+def test_options_come_from_the_flags_and_stay_in_the_replay(irsfec, monkeypatch):
+    icarus()
+    with monkeypatch.context() as broken:
+        broken.setattr(RowGroup, "forney_offset", lambda group, row: 0)
+        flags = ("--sim", "icarus", "--mode", "independent", "--message-only", "--frames", 4)
+        result = irsfec("cosim", *SMALL, *flags, "--json").json
+    assert (result["mode"], result["erasures"], result["passed"]) == ("independent", False, False)
+    first = result["mismatches"][0]
+    assert (first["stage"], len(first["rows"])) == ("error_values", 1)
+    replay = irsfec(*shlex.split(first["replay"])[1:], "--json").json
+    assert (replay["mode"], replay["message_only"], replay["mismatches"]) == (
+        "independent",
+        True,
+        [],
+    )
+
+
+def test_options_come_from_generated_rtl_and_others_are_refused(irsfec):
+    icarus()
+    irsfec("generate", *SMALL, "--out", "rtl", "--erasures", "--message-only")
+    done = irsfec("cosim", *SMALL, "--generated", "rtl", "--sim", "icarus", "--json")
+    assert (done.status, done.json["erasures"], done.json["message_only"]) == (0, True, True)
+    no_errors = done.json["weights"][0]
+    assert (
+        3 < no_errors["corrected_rtl"] == no_errors["corrected_independent"] < no_errors["frames"]
+    )
+
     irsfec("vectors", *SMALL, "--out", "set", "--frames", 1)
-    for option, folder in (("--generated", "rtl"), ("--vectors", "set")):
-        done = irsfec("cosim", "--code", "c1-outer", option, folder)
-        assert done.status == 2 and "another code" in done.err
+    for words, cause in (
+        ("--code c1-outer --generated rtl", "another code"),
+        ("--code c1-outer --vectors set", "another code"),
+        ("--vectors set --generated rtl", "the RTL in rtl has erasures = True"),
+        ("--vectors set --mode hybrid", "the vectors have mode = collaborative"),
+    ):
+        done = irsfec("cosim", *words.split())
+        assert done.status == 2 and cause in done.err

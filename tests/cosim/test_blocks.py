@@ -17,7 +17,7 @@ BLOCKS = ("syndromes", "synthesizer", "root_search", "error_values", "correction
 def design(tmp_path_factory):
     vectors = read_set(Path(__file__).parents[2] / "vectors" / "tiny")
     folder = tmp_path_factory.mktemp("blocks")
-    manifest = generate(vectors.code, folder, blocks=True)
+    manifest = generate(vectors.code, folder, cores=["decoder"], blocks=True)
     assert set(manifest["blocks"]) == set(BLOCKS)
     return folder, manifest, vectors
 

@@ -16,8 +16,9 @@ from support.simulators import icarus
 CODE = IRSCode(m=4, n=14, k=(8, 8), poly=0x13, first_root=1)
 
 
-def mismatches(folder, core=cores.decoder, built_for=CODE):
-    device = core(folder, generate(built_for, folder), directed_set(CODE))
+def mismatches(folder, core="decoder", built_for=CODE):
+    manifest = generate(built_for, folder, cores=[core])
+    device = cores.CORES[core](folder, manifest, directed_set(CODE))
     (outcome,) = run(device, icarus(), scenarios=["line-rate"])
     assert outcome.mismatches
     return outcome.mismatches
@@ -27,7 +28,7 @@ def test_wrong_first_root_in_one_row(tmp_path):
     wrong = dataclasses.replace(CODE, first_root=(1, 2))
     found = mismatches(tmp_path, built_for=wrong)
     assert {(m.stage, m.place["row"]) for m in found} == {("syndromes", 1)}
-    found = mismatches(tmp_path, cores.encoder, wrong)
+    found = mismatches(tmp_path, "encoder", wrong)
     assert {(m.stage, m.place["row"]) for m in found} == {("encoder", 1)}
     assert min(m.place["column"] for m in found) == 8
 
@@ -64,7 +65,7 @@ def test_wrong_error_values_in_one_row(tmp_path, monkeypatch):
 @pytest.mark.parametrize("key", ["latency", "frame_interval"])
 @pytest.mark.parametrize("error", [-1, 1])
 def test_a_manifest_one_clock_off(key, error, tmp_path):
-    manifest = generate(CODE, tmp_path)
+    manifest = generate(CODE, tmp_path, cores=["encoder"])
     manifest["cores"]["encoder"][key] += error
     device = cores.encoder(tmp_path, manifest, directed_set(CODE, frames=3))
     (outcome,) = run(device, icarus(), scenarios=["line-rate"])

@@ -5,16 +5,20 @@ import dataclasses
 import numpy as np
 import pytest
 
-from irsfec import IRSCode, preset
-from irsfec_cosim.report import cosimulate
-from irsfec_cosim.scenarios import LINE_RATE, SCENARIOS
+from irsfec import IRSCode, preset, preset_names
+from irsfec_cosim.cores import CORES
+from irsfec_cosim.report import Report, cosimulate
+from irsfec_cosim.run import run
+from irsfec_cosim.scenarios import LINE_RATE
 from irsfec_cosim.simulators import Verilator
 from irsfec_cosim.vectors import captured_set, directed_set
 from irsfec_hdl import HardwareOptions, generate
 from support.codes import random_code, random_codewords
-from support.simulators import assert_clean, icarus
+from support.simulators import assert_clean, assert_every_scenario, icarus
 
-PRESETS = (
+PRESETS = [name for name in preset_names() if isinstance(preset(name), IRSCode)]
+#: These get the encoder and the directed frames too. The others differ only in depth or parity.
+THOROUGH = (
     *("c1-outer", "c2-outer", "hetero", "ccsds-i2", "ccsds-i5"),
     *("otn", "kp4-x2", "dvb", "sector-512"),
 )
@@ -28,34 +32,37 @@ CORNERS = {
 STAGES = ["syndromes", "steps", "locator", "positions", "error_values", "tdata", "tuser", "tlast"]
 
 
-def with_worst_case_frames(vectors, count):
-    code = vectors.code
-    worst = captured_set(code, random_codewords(code, np.random.default_rng(1), count), code.t_max)
-    tables = {name: [*frames, *worst.tables[name]] for name, frames in vectors.tables.items()}
-    return dataclasses.replace(vectors, labels=[*vectors.labels, *worst.labels], tables=tables)
+def worst_case_frames(code):
+    """More than are ever in the decoder at once, each with t_max bad columns."""
+    return captured_set(code, random_codewords(code, np.random.default_rng(1), 7), code.t_max)
+
+
+def joined(first, second):
+    tables = {name: [*frames, *second.tables[name]] for name, frames in first.tables.items()}
+    return dataclasses.replace(first, labels=[*first.labels, *second.labels], tables=tables)
 
 
 def check_every_scenario(code, folder, simulator, options=None):
     generate(code, folder, options)
     report = cosimulate(folder, directed_set(code), simulator)
-    assert_clean(report.outcomes)
-    assert len(report.outcomes) == 2 * len(SCENARIOS)
-    for core in ("encoder", "decoder"):
-        full = report.outcome(core, "full-buffers")
-        longest_stall = np.diff(full.records[0].clocks["s_axis"]).max()
-        assert longest_stall > full.device.interval, "the buffers were never full"
+    for core in CORES:
+        assert_every_scenario([o for o in report.outcomes if o.device.name == core])
     return report
 
 
 @pytest.mark.parametrize("name", PRESETS)
-def test_preset_equals_the_model_at_line_rate(name, tmp_path):
+def test_preset_takes_worst_case_frames_at_line_rate(name, tmp_path):
     code = preset(name)
-    manifest = generate(code, tmp_path)
-    vectors = with_worst_case_frames(directed_set(code), 6)
-    report = cosimulate(tmp_path, vectors, Verilator(), scenarios=[LINE_RATE])
+    worst = worst_case_frames(code)
+    vectors, cores = worst, ["decoder"]
+    if name in THOROUGH:
+        vectors, cores = joined(directed_set(code), worst), CORES
+    manifest = generate(code, tmp_path, cores=cores)
+    devices = [CORES[core](tmp_path, manifest, vectors) for core in cores]
+    report = Report(vectors, [run(d, Verilator(), scenarios=[LINE_RATE])[0] for d in devices])
     assert_clean(report.outcomes)
-    assert all(report.encoded())
-    assert report.corrected()[-6:].count(True) >= 5
+    assert name not in THOROUGH or all(report.encoded())
+    assert report.corrected()[-len(worst) :].count(False) <= 1
 
     decoder = report.outcome("decoder")
     assert list(decoder.device.taps) == STAGES
@@ -63,7 +70,7 @@ def test_preset_equals_the_model_at_line_rate(name, tmp_path):
     assert decoder.stalls == 0
     clocks = decoder.records[0].clocks
     (latency,) = set(np.subtract(clocks["m_axis"], clocks["s_axis"]))
-    assert latency == manifest["cores"]["decoder"]["latency"]
+    assert latency == manifest["cores"]["decoder"]["latency"] < (len(worst) - 1) * code.n
     assert name != "c2-outer" or latency <= 800
 
 

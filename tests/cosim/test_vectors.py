@@ -1,5 +1,6 @@
 """Vector sets hold what their labels say, keep their bits, and survive the trip to disk."""
 
+import dataclasses
 import json
 import shutil
 import subprocess
@@ -9,12 +10,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from irsfec import IRSCode, Reason, preset
 from irsfec.draws import Draws
 from irsfec.files import to_wire
+from irsfec.result import MODES
 from irsfec_cosim.vectors import captured_set, directed_set, read_set, write_set
-from irsfec_cosim.vectors.layout import layouts
+from irsfec_hdl import HardwareOptions
 from support.codes import codes, random_codewords
 from support.simulators import icarus
 
@@ -30,9 +33,12 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-@pytest.mark.parametrize(("name", "frames"), [("tiny", None), ("c1-outer", None), ("ccsds-i2", 4)])
+@pytest.mark.parametrize(
+    ("name", "frames"), [("tiny", None), ("tiny-hybrid", None), ("c1-outer", None), ("ccsds-i2", 4)]
+)
 def test_committed_sets_keep_their_bits(name, frames, tmp_path):
-    write_set(directed_set(read_set(COMMITTED / name).code, frames=frames), tmp_path)
+    old = read_set(COMMITTED / name)
+    write_set(directed_set(old.code, frames=frames, options=old.options), tmp_path)
     assert contents(tmp_path) == contents(COMMITTED / name)
 
 
@@ -83,17 +89,23 @@ def test_cases_are_what_their_labels_say(name):
 
 
 @settings(max_examples=25)
-@given(codes(m=(3, 12)))
-def test_tables_agree_with_each_other_and_the_batch_path(code):
-    vectors = directed_set(code)
+@given(codes(m=(3, 12)), st.sampled_from(MODES), st.booleans(), st.booleans())
+def test_tables_agree_with_each_other_and_the_batch_path(code, mode, erasures, message_only):
+    options = HardwareOptions(mode=mode, erasures=erasures, message_only=message_only)
+    vectors = directed_set(code, options=options)
     received, out = vectors.symbols("decoder_in"), vectors.symbols("decoder_out")
     assert (code.encode(vectors.symbols("encoder_in")) == vectors.symbols("encoder_out")).all()
-    assert (code.decode(received).codeword == out).all()
+    result = code.decode(received, vectors.erased, mode)
+    assert np.array_equal(result.message if message_only else result.codeword, out)
+    if mode != "independent":
+        together = code.decode(received, vectors.erased).codeword
+        assert (together ^ received == vectors.symbols("error_values")).all()
     tables = vectors.tables
-    for frame in range(len(vectors)):
-        changed = zip(tables["decoder_in"][frame], tables["decoder_out"][frame], strict=True)
-        assert [a ^ b for a, b in changed] == tables["error_values"][frame]
-        for name, layout in layouts(code).items():
+    for frame, (status,) in enumerate(tables["status"]):
+        assert status >> 4 & 0xFFF == result.error_count[frame]
+        failed = np.flatnonzero(~result.row_ok[frame]) if mode != "collaborative" else []
+        assert status >> 16 == sum(1 << row for row in failed)
+        for name, layout in vectors.layouts.items():
             assert len(tables[name][frame]) == layout.words
             assert max(tables[name][frame]) >> layout.width == 0
 
@@ -167,6 +179,8 @@ def test_other_line_ends_are_no_edit_but_another_value_is(folder):
         ("manifest.json", lambda text: text.replace("collaborative", "other"), "mode must be"),
         ("manifest.json", lambda text: json.dumps(json.loads(text) | {"frames": []}), "no frames"),
         ("manifest.json", lambda text: json.dumps(json.loads(text) | {"code": 3}), "manifest.json"),
+        ("manifest.json", lambda text: json.dumps(json.loads(text) | {"erasures": 1}), "true or"),
+        ("manifest.json", lambda text: text.replace("collaborative", "hybrid"), "steps_row0"),
         ("manifest.json", lambda text: text[:40], "manifest.json"),
         ("manifest.json", lambda text: "[" * 100_000, "nested too deeply"),
     ],
@@ -186,5 +200,5 @@ def test_an_interrupted_write_leaves_the_old_set(folder):
 
     before, new = contents(folder), directed_set(preset("c1-outer"), frames=2)
     with pytest.raises(KeyboardInterrupt):
-        write_set(type(new)(new.code, 0, new.labels, Interrupting(new.tables)), folder)
+        write_set(dataclasses.replace(new, tables=Interrupting(new.tables)), folder)
     assert contents(folder) == before

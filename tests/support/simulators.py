@@ -1,7 +1,9 @@
 """Simulators for tests, and a check whose failure is the report of the first mismatches."""
 
+import numpy as np
 import pytest
 
+from irsfec_cosim.scenarios import SCENARIOS
 from irsfec_cosim.simulators import Icarus, SimulatorError
 
 
@@ -22,3 +24,12 @@ def assert_clean(outcomes):
     ]
     assert not found, "\n".join(found[:5])
     assert outcomes and all(outcome.frames for outcome in outcomes)
+
+
+def assert_every_scenario(outcomes):
+    """One core came through all the scenarios, and its input did have to wait."""
+    assert_clean(outcomes)
+    assert [outcome.scenario for outcome in outcomes] == list(SCENARIOS)
+    (full,) = (outcome for outcome in outcomes if outcome.scenario == "full-buffers")
+    longest_stall = np.diff(full.records[0].clocks["s_axis"]).max()
+    assert longest_stall > full.device.interval, "the buffers were never full"

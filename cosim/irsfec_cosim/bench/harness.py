@@ -16,7 +16,7 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, RisingEdge
-from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 from irsfec.draws import Draws
 
@@ -51,6 +51,11 @@ class _Stream:
         #: The payload of an output's beat that has been offered and not yet taken.
         self.held: list[int | None] | None = None
 
+    def send(self, packet: Sequence[int]) -> None:
+        """Queue a packet on an input. The bits of a beat above ``tdata`` go to ``tuser``."""
+        tuser, tdata = zip(*(divmod(b, 1 << len(self.payload[0])) for b in packet), strict=True)
+        self.driver.send_nowait(AxiStreamFrame(tdata, tuser=list(tuser)))
+
 
 class Harness:
     """Runs episodes on a design with ``aclk``, ``aresetn`` and any number of streams."""
@@ -78,7 +83,7 @@ class Harness:
         record.clocks = {stream.prefix: [] for stream in self._inputs + self._outputs}
         for stream in self._inputs:
             for packet in episode.packets[stream.prefix]:
-                stream.driver.send_nowait(list(packet))
+                stream.send(packet)
         try:
             await self._play(episode, record)
         except _ProtocolError as error:

@@ -28,7 +28,8 @@ class Episode:
     """One clock of reset, and the traffic up to the next."""
 
     seed: str
-    #: For each input stream, its packets. The last beat of each has ``tlast``.
+    #: For each input stream, its packets. The last beat of each has ``tlast``, and a beat's
+    #: ``tuser`` lies above its ``tdata``.
     packets: Mapping[str, Sequence[Sequence[int]]]
     #: For each output stream, the number of beats that are due.
     beats_due: Mapping[str, int]

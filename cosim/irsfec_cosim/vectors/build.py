@@ -9,23 +9,22 @@ from numpy.typing import NDArray
 
 from irsfec import IRSCode, checks
 from irsfec.draws import Draws
-from irsfec_hdl import status
+from irsfec.reference import Solution
+from irsfec_hdl import HardwareOptions, status
 from irsfec_hdl.options import check_limits
 
 from .cases import Case, directed_cases, random_case
-from .layout import join, layouts
-from .patterns import Patterns
-from .vectorset import Label, VectorSet, beats
+from .layout import Layout, beats, by_round, delivered, join, layouts
+from .patterns import Errata, Patterns
+from .vectorset import Frame, VectorSet
 
 MAX_FRAMES = 100_000
-#: Each case meets its condition in most draws, if it exists for the code at all.
-_ATTEMPTS = 64
-
-#: A label, the codeword that was sent, and the frame that was received.
-_Frame = tuple[Label, NDArray[np.integer], NDArray[np.integer]]
+_PLAIN = HardwareOptions()
 
 
-def directed_set(code: IRSCode, seed: int = 0, frames: int | None = None) -> VectorSet:
+def directed_set(
+    code: IRSCode, seed: int = 0, frames: int | None = None, options: HardwareOptions = _PLAIN
+) -> VectorSet:
     """One frame for each directed case.
 
     :param frames: with fewer than there are cases, an even spread of them; with more, random
@@ -33,24 +32,27 @@ def directed_set(code: IRSCode, seed: int = 0, frames: int | None = None) -> Vec
     """
     check_limits(code)
     drawn = (
-        _draw(code, case, Draws(seed, case.name, repeat))
-        for case, repeat in _numbered(directed_cases(code))
+        case.draw(code, Draws(seed, case.name, repeat))
+        for case, repeat in _numbered(directed_cases(code, options))
     )
     directed = [frame for frame in drawn if frame]
     count = len(directed) if frames is None else checks.integer("frames", frames, 1, MAX_FRAMES)
     chosen = [directed[i] for i in spread(len(directed), min(count, len(directed)))]
-    extra = (
-        _draw(code, random_case(code), Draws(seed, "random", i)) for i in range(count - len(chosen))
-    )
-    return _record(code, seed, [*chosen, *filter(None, extra)])
+    random = random_case(code, options)
+    extra = (random.draw(code, Draws(seed, "random", i)) for i in range(count - len(chosen)))
+    return _record(code, options, seed, [*chosen, *filter(None, extra)])
 
 
 def captured_set(
-    code: IRSCode, captured: NDArray[np.integer], inject: int = 0, seed: int = 0
+    code: IRSCode,
+    captured: NDArray[np.integer],
+    inject: int = 0,
+    seed: int = 0,
+    options: HardwareOptions = _PLAIN,
 ) -> VectorSet:
     """A user's ``(frames, depth, n)`` frames, each with ``inject`` more bad columns.
 
-    What was sent is taken to be the model's correction of the captured frame.
+    What was sent is taken to be the model's correction of the captured frame. Nothing is erased.
     """
     check_limits(code)
     checks.integer("the number of frames", len(captured), 1, MAX_FRAMES)
@@ -58,15 +60,14 @@ def captured_set(
     result = code.decode(captured, mode="hybrid")
     frames = []
     for i, frame in enumerate(captured):
-        received = frame ^ Patterns(code, Draws(seed, "inject", i)).uniform(inject)
+        errors, erased = Errata.unflagged(Patterns(code, Draws(seed, "inject", i)).uniform(inject))
         if result.ok[i]:
             case = "captured-with-errors" if result.error_count[i] else "captured"
-            sent = result.codeword[i]
-            frames.append((Label(case, _weight(received ^ sent)), sent, received))
+            frames.append(Frame(case, result.codeword[i], frame ^ errors, erased))
         else:
             sent = code.encode(result.message[i])
-            frames.append((Label("captured-uncorrectable", None), sent, received))
-    return _record(code, seed, frames)
+            frames.append(Frame("captured-uncorrectable", sent, frame ^ errors, erased, False))
+    return _record(code, options, seed, frames)
 
 
 def spread(available: int, count: int) -> list[int]:
@@ -80,52 +81,60 @@ def _numbered(cases: Sequence[Case]) -> list[tuple[Case, int]]:
     return [(case, names[:i].count(case.name)) for i, case in enumerate(cases)]
 
 
-def _draw(code: IRSCode, case: Case, draws: Draws) -> _Frame | None:
-    message = np.zeros((code.depth, max(code.k)), code.dtype)
-    for row, k in enumerate(code.k):
-        message[row, :k] = (
-            [draws.bits(code.m) for _ in range(k)] if case.fill is None else case.fill
-        )
-    sent = code.encode(message)
-    for _ in range(_ATTEMPTS):
-        errors = case.errors(Patterns(code, draws))
-        if int(code.decode(sent ^ errors).reason) in case.reasons:
-            return Label(case.name, _weight(errors)), sent, sent ^ errors
-    return None
+def _record(
+    code: IRSCode, options: HardwareOptions, seed: int, frames: Sequence[Frame]
+) -> VectorSet:
+    words = [_words(code, options, frame) for frame in frames]
+    tables = {name: [frame[name] for frame in words] for name in layouts(code, options)}
+    return VectorSet(code, options, seed, [frame.label for frame in frames], tables)
 
 
-def _weight(errors: NDArray[np.integer]) -> int:
-    return int(errors.any(axis=0).sum())
-
-
-def _record(code: IRSCode, seed: int, frames: Sequence[_Frame]) -> VectorSet:
-    words = [_words(code, sent.tolist(), received.tolist()) for _, sent, received in frames]
-    tables = {name: [frame[name] for frame in words] for name in layouts(code)}
-    return VectorSet(code, seed, [label for label, _, _ in frames], tables)
-
-
-def _words(code: IRSCode, sent: list[list[int]], received: list[list[int]]) -> dict[str, list[int]]:
+def _words(code: IRSCode, options: HardwareOptions, frame: Frame) -> dict[str, list[int]]:
     """One frame's words in each table."""
-    m, layout = code.m, layouts(code)
-    trace = code.trace(received)
-    (solution,) = trace.solutions
+    m, layout = code.m, layouts(code, options)
+    trace = code.trace(frame.received, frame.erased, options.mode)
+    sent = frame.sent.tolist()
     message = [row[:k] + [0] * (max(code.k) - k) for row, k in zip(sent, code.k, strict=True)]
-    return {
+    row_failed = [not ok for ok in trace.row_ok] if options.mode != "collaborative" else []
+    words = {
         "encoder_in": beats(message, m),
         "encoder_out": beats(sent, m),
-        "decoder_in": beats(received, m),
+        "decoder_in": beats(frame.received.tolist(), m),
         "syndromes": [join(row, m) for row in trace.syndromes],
-        "steps": [
-            layout["steps"].word(
-                discrepancy=step.discrepancy, length=step.length, locator=join(step.locator, m)
-            )
-            for step in solution.steps
-        ],
-        "locator": [
-            layout["locator"].word(length=solution.length, locator=join(solution.locator, m))
-        ],
-        "positions": [int(column in solution.positions) for column in range(code.n)],
-        "error_values": beats(solution.errors, m),
-        "decoder_out": beats(trace.codeword, m),
-        "status": [status.pack(trace.reason, len(trace.error_columns))],
+        "decoder_out": delivered(code, options, beats(trace.codeword, m)),
+        "status": [status.pack(trace.reason, len(trace.error_columns), row_failed)],
     }
+    if options.erasures:
+        # A row's sequence is the same in every solution, and the first ones cover all rows.
+        sequences = [row for solution in trace.solutions for row in solution.sequences]
+        rounds = by_round(sequences[: code.depth], max(code.parity), m)
+        words["erasures"] = beats(frame.erased.tolist(), 1)
+        words["sequences"] = [
+            layout["sequences"].word(symbols=symbols, usable=usable)
+            for symbols, usable in zip(rounds["symbols"], rounds["usable"], strict=True)
+        ]
+    return words | {
+        name: _solving_words(code, table, trace.solutions[table.solution])
+        for name, table in layout.items()
+        if table.rows
+    }
+
+
+def _solving_words(code: IRSCode, layout: Layout, solution: Solution) -> list[int]:
+    """The words of one stage of a solution."""
+    match layout.stage:
+        case "steps":
+            return [
+                layout.word(
+                    discrepancy=step.discrepancy,
+                    length=step.length,
+                    locator=join(step.locator, code.m),
+                )
+                for step in solution.steps
+            ]
+        case "locator":
+            return [layout.word(length=solution.length, locator=join(solution.locator, code.m))]
+        case "positions":
+            return [int(column in solution.positions) for column in range(code.n)]
+        case _:
+            return beats(solution.errors, code.m)

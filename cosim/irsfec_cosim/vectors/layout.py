@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from irsfec import IRSCode
-from irsfec.reference.trace import locator_terms
-from irsfec_hdl import status
+from irsfec.reference import locator_terms, row_groups
+from irsfec_hdl import HardwareOptions, status
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,9 @@ class Layout:
     axes: Mapping[str, int]
     #: In the order in which the stage computes them.
     fields: Mapping[str, Bits]
+    #: For the stages of one solution: its index in the model's trace, and its rows.
+    solution: int = 0
+    rows: tuple[int, ...] = ()
 
     @property
     def words(self) -> int:
@@ -72,29 +75,84 @@ def join(lanes: Iterable[int], size: int) -> int:
     return sum(value << i * size for i, value in enumerate(lanes))
 
 
-def layouts(code: IRSCode) -> dict[str, Layout]:
+def layouts(code: IRSCode, options: HardwareOptions) -> dict[str, Layout]:
     """The tables of a vector set, in the order of the stages."""
-    rounds = max(code.parity)
-    columns = {"column": code.n}
-    column = Bits(0, code.m, code.depth, "row")
-    # Scalars take 16 bits whatever the code, so that they can be read off the hex digits.
-    length = Bits(0, 16)
-    locator = Bits(32, code.m, locator_terms(code.parity), "coefficient")
-    return {
-        "encoder_in": Layout("message", {"column": max(code.k)}, {"symbols": column}),
+    rounds, columns, message = max(code.parity), {"column": code.n}, {"column": max(code.k)}
+    column, flags = Bits(0, code.m, code.depth, "row"), Bits(0, 1, code.depth, "row")
+    tables = {
+        "encoder_in": Layout("message", message, {"symbols": column}),
         "encoder_out": Layout("encoder", columns, {"symbols": column}),
         "decoder_in": Layout("channel", columns, {"symbols": column}),
+        "erasures": Layout("channel", columns, {"erased": flags}),
         "syndromes": Layout(
             "syndromes", {"row": code.depth}, {"syndromes": Bits(0, code.m, rounds, "syndrome")}
         ),
-        "steps": Layout(
-            "steps",
-            {"round": rounds, "row": code.depth},
-            {"discrepancy": Bits(16, code.m), "length": length, "locator": locator},
+        "sequences": Layout(
+            "sequences",
+            {"round": rounds},
+            {"usable": flags, "symbols": Bits(16, code.m, code.depth, "row")},
         ),
-        "locator": Layout("locator", {}, {"length": length, "locator": locator}),
-        "positions": Layout("positions", columns, {"root": Bits(0, 1)}),
-        "error_values": Layout("error_values", columns, {"errors": column}),
-        "decoder_out": Layout("correction", columns, {"symbols": column}),
-        "status": Layout("status", {}, {name: Bits(*at) for name, at in status.FIELDS.items()}),
     }
+    if not options.erasures:
+        del tables["erasures"], tables["sequences"]
+    verdict = {name: Bits(*at) for name, at in status.FIELDS.items()}
+    if options.mode != "collaborative":
+        verdict["row_failed"] = Bits(status.ROW_FAILED, 1, code.depth, "row")
+    for solution, rows in enumerate(row_groups(code, options.mode)):
+        alone = options.mode != "collaborative" and solution < code.depth
+        for stage, (axes, fields) in _solving(code, rows, alone).items():
+            name = f"{stage}_row{solution}" if alone else stage
+            tables[name] = Layout(stage, axes, fields, solution, rows)
+    return tables | {
+        "decoder_out": Layout(
+            "correction", message if options.message_only else columns, {"symbols": column}
+        ),
+        "status": Layout("status", {}, verdict),
+    }
+
+
+def _solving(
+    code: IRSCode, rows: tuple[int, ...], alone: bool
+) -> dict[str, tuple[dict[str, int], dict[str, Bits]]]:
+    """The axes and fields of each stage of one solution."""
+    parity, columns = [code.parity[row] for row in rows], {"column": code.n}
+    # Scalars take 16 bits whatever the code, so that they can be read off the hex digits.
+    result = {
+        "length": Bits(0, 16),
+        "locator": Bits(32, code.m, locator_terms(parity), "coefficient"),
+    }
+    steps = {"round": max(parity)} | ({} if alone else {"row": len(rows)})
+    errors = Bits(0, code.m, len(rows), None if alone else "row")
+    return {
+        "steps": (steps, {"discrepancy": Bits(16, code.m), **result}),
+        "locator": ({}, result),
+        "positions": (columns, {"root": Bits(0, 1)}),
+        "error_values": (columns, {"errors": errors}),
+    }
+
+
+def by_round(sequences: Sequence[Sequence[int]], rounds: int, m: int) -> dict[str, list[int]]:
+    """The rows' ``symbols`` in each round, and which are ``usable``. The rows end together."""
+    starts = [rounds - len(sequence) for sequence in sequences]
+    rows = [[0] * start + [*sequence] for start, sequence in zip(starts, sequences, strict=True)]
+    return {
+        "symbols": beats(rows, m),
+        "usable": [join((i >= start for start in starts), 1) for i in range(rounds)],
+    }
+
+
+def beats(rows: Sequence[Sequence[int]], m: int) -> list[int]:
+    """A frame's columns as ``tdata`` words."""
+    return [join(column, m) for column in zip(*rows, strict=True)]
+
+
+def message_bits(code: IRSCode) -> list[int]:
+    """For each of the first max k columns, the bits that belong to the message."""
+    return [join((code.field.order * (i < k) for k in code.k), code.m) for i in range(max(code.k))]
+
+
+def delivered(code: IRSCode, options: HardwareOptions, columns: list[int]) -> list[int]:
+    """What the decoder puts out of a frame's n columns."""
+    if not options.message_only:
+        return columns
+    return [column & bits for column, bits in zip(columns, message_bits(code), strict=False)]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,22 @@ from irsfec.code import root_power, wire_bases
 from irsfec.draws import Draws
 from irsfec.field import linear_map
 from irsfec.files import to_frames
+from irsfec.reference.decoder import error_values
 from irsfec.reference.polynomial import evaluate, from_locators
 
 Pattern = NDArray[np.integer]
+
+
+class Errata(NamedTuple):
+    """A pattern, and the symbols that are flagged as erased."""
+
+    errors: Pattern
+    erased: NDArray[np.bool_]
+
+    @classmethod
+    def unflagged(cls, errors: Pattern) -> Errata:
+        """With no erasure."""
+        return cls(errors, np.zeros(errors.shape, np.bool_))
 
 
 class Patterns:
@@ -46,6 +60,14 @@ class Patterns:
         errors = self.none()
         for row, column in zip(rows, self._columns(len(rows)), strict=False):
             errors[row, column] = self._nonzero()
+        return errors
+
+    def in_rows(self, weights: Sequence[int], among: Sequence[int] | None = None) -> Pattern:
+        """Each row's number of bad symbols, anywhere or ``among`` the given columns."""
+        errors = self.none()
+        for row, weight in enumerate(weights):
+            for column in self.draws.sample(among or range(self.code.n), weight):
+                errors[row, column] = self._nonzero()
         return errors
 
     def bit(self) -> Pattern:
@@ -110,6 +132,43 @@ class Patterns:
         message = np.zeros((code.depth, max(longer.k)), code.dtype)
         message[:, 0] = [self._nonzero() for _ in code.k]
         return longer.encode(message)[:, 1:]
+
+    def free_places(self, taken: NDArray[np.bool_], counts: Sequence[int]) -> dict[int, list[int]]:
+        """For each row, its count of columns that are not ``taken``, in it or in all rows."""
+        free = ~np.broadcast_to(taken, (self.code.depth, self.code.n))
+        return {
+            row: self.draws.sample(free[row].nonzero()[0].tolist(), count)
+            for row, count in enumerate(counts)
+        }
+
+    def erase(self, errors: Pattern, places: Mapping[int, Sequence[int]]) -> Errata:
+        """``errors``, with each row's symbols in the given columns wrong and erased."""
+        errata = Errata.unflagged(errors.copy())
+        for row, columns in places.items():
+            for column in columns:
+                errata.errors[row, column], errata.erased[row, column] = self._nonzero(), True
+        return errata
+
+    def double_root(self, row: int, others: int) -> Errata:
+        """A valid locator for ``others`` bad columns and an erased symbol, which no errors fit.
+
+        With X the erased symbol's locator, the row's syndromes gain the term i X^i, which
+        (1 - X x)^2 generates. The erasure accounts for only one of the two factors.
+        """
+        code = self.code
+        column, *bad = self._columns(1 + others)
+        factor, power = self._nonzero(), code.n - 1 - column
+        syndromes = [
+            i % 2 * code.field.mul(factor, root_power(code, power * i))
+            for i in range(code.parity[row])
+        ]
+        errors = self.at(bad)
+        # Values in the row's parity columns can give it any syndromes.
+        values = error_values(code, row, syndromes, set(range(code.k[row], code.n)))
+        errors[row] ^= np.array(values, code.dtype)
+        errata = Errata.unflagged(errors)
+        errata.erased[row, column] = True
+        return errata
 
     def _columns(self, count: int) -> list[int]:
         return self.draws.sample(range(self.code.n), count)

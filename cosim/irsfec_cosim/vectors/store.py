@@ -13,12 +13,12 @@ from irsfec import checks, storage
 from irsfec.code import arguments
 from irsfec.codefile import from_table, require_outer
 from irsfec.files import read_words
+from irsfec_hdl import HardwareOptions
 
 from .layout import Layout, layouts
-from .vectorset import Label, VectorSet
+from .vectorset import DECODING, Label, VectorSet, decoding
 
 FORMAT = "irsfec-vectors/1"
-_MODE = "collaborative"
 
 
 def write_set(vectors: VectorSet, folder: Path) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def write_set(vectors: VectorSet, folder: Path) -> dict[str, Any]:
     storage.check_destination(folder, FORMAT)
     tables = {}
     with ExitStack() as stack:
-        for name, layout in layouts(vectors.code).items():
+        for name, layout in vectors.layouts.items():
             frames = vectors.tables[name]
             tables[name] = _describe(name, layout) | {"sha256": _digest(layout, frames)}
             file = stack.enter_context(storage.replacing(folder / tables[name]["file"]))
@@ -35,7 +35,7 @@ def write_set(vectors: VectorSet, folder: Path) -> dict[str, Any]:
     manifest = {
         "format": FORMAT,
         "code": arguments(vectors.code),
-        "mode": _MODE,
+        **decoding(vectors.options),
         "seed": vectors.seed,
         "tables": tables,
         "frames": [dataclasses.asdict(label) for label in vectors.labels],
@@ -56,10 +56,9 @@ def read_set(folder: Path) -> VectorSet:
         labels = [_label(entry, code.n) for entry in manifest["frames"]]
         if not labels:
             raise ValueError("there are no frames")
-        if manifest["mode"] != _MODE:
-            raise ValueError(f"mode must be {_MODE}, not {manifest['mode']!r}")
+        options = HardwareOptions(**{name: manifest[name] for name in DECODING})
         digests = {}
-        for name, layout in layouts(code).items():
+        for name, layout in layouts(code, options).items():
             entry = manifest["tables"][name]
             for key, value in _describe(name, layout).items():
                 if entry[key] != value:
@@ -71,11 +70,11 @@ def read_set(folder: Path) -> VectorSet:
         raise ValueError(f"{folder / storage.MANIFEST}: {error}") from None
 
     tables, edited = {}, []
-    for name, layout in layouts(code).items():
+    for name, layout in layouts(code, options).items():
         tables[name] = _read_table(folder / manifest["tables"][name]["file"], layout, len(labels))
         if _digest(layout, tables[name]) != digests[name]:
             edited.append(name)
-    return VectorSet(code, seed, labels, tables, tuple(edited))
+    return VectorSet(code, options, seed, labels, tables, tuple(edited))
 
 
 def _read_table(path: Path, layout: Layout, frames: int) -> list[list[int]]:
@@ -97,6 +96,7 @@ def _label(entry: dict[str, Any], n: int) -> Label:
 def _describe(name: str, layout: Layout) -> dict[str, Any]:
     return {
         "file": f"{name}.hex",
+        **({"rows": list(layout.rows)} if layout.rows else {}),
         "words_per_frame": layout.words,
         "width": layout.width,
         "fields": {field: [bits.low, bits.width] for field, bits in layout.fields.items()},

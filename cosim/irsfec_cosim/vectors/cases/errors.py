@@ -1,41 +1,20 @@
-"""The directed cases. A change here changes the bits of every vector set."""
+"""Cases with errors alone, which every set has."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 
-from irsfec import IRSCode, Reason
+from irsfec import IRSCode
 
-from .patterns import Pattern, Patterns
-
-
-@dataclass(frozen=True)
-class Case:
-    """A recipe for one frame."""
-
-    name: str
-    errors: Callable[[Patterns], Pattern]
-    #: The errors are drawn again until decoding ends in one of these. By default, any will do.
-    reasons: frozenset[Reason] = frozenset(Reason)
-    #: The value of every message symbol. By default they are random.
-    fill: int | None = None
+from ..patterns import Patterns
+from .case import FAILURE, SUCCESS, Case
 
 
-_SUCCESS = frozenset({Reason.NONE})
-_FAILURE = frozenset(Reason) - _SUCCESS
-
-
-def directed_cases(code: IRSCode) -> list[Case]:
-    """Every case that exists for this code."""
+def error_cases(code: IRSCode) -> list[Case]:
+    """By the number of errors, by their place, and by what they do to the key equations."""
     return [*_by_weight(code), *_by_place(code), *_by_algebra(code)]
-
-
-def random_case(code: IRSCode) -> Case:
-    """A frame with any weight up to just past t_max."""
-    return Case("random", lambda p: p.uniform(p.draws.between(0, code.t_max + 1)))
 
 
 def _by_weight(code: IRSCode) -> Iterator[Case]:
@@ -43,7 +22,7 @@ def _by_weight(code: IRSCode) -> Iterator[Case]:
     yield Case("all-zeros", Patterns.none, fill=0)
     yield Case("all-ones", Patterns.none, fill=code.field.order)
     for weight in range(1, code.t_max + 1):
-        yield Case("weight", partial(Patterns.uniform, weight=weight), _SUCCESS)
+        yield Case("weight", partial(Patterns.uniform, weight=weight), SUCCESS)
     for weight in range(code.t_max + 1, min(code.t_max + 2, code.n) + 1):
         yield Case("past-t-max", partial(Patterns.uniform, weight=weight))
     yield Case("noise", lambda p: p.uniform(code.n))
@@ -74,8 +53,8 @@ def _by_algebra(code: IRSCode) -> Iterator[Case]:
     parity, t_g = min(code.parity), code.t_guaranteed
     if code.t_max > t_g:
         for weight in sorted({t_g + 1, code.t_max}):
-            yield Case("rare-failure", partial(Patterns.singular, weight=weight), _FAILURE)
-    yield Case("miscorrection", Patterns.toward_codeword, _SUCCESS)
+            yield Case("rare-failure", partial(Patterns.singular, weight=weight), FAILURE)
+    yield Case("miscorrection", Patterns.toward_codeword, SUCCESS)
     if t_g > 1:
         yield Case("leading-zero-syndromes", lambda p: p.vanishing(range(t_g - 1)))
     if parity > 1:

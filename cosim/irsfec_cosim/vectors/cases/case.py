@@ -1,0 +1,59 @@
+"""A recipe for one frame, and drawing a frame that meets it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container
+from dataclasses import dataclass
+
+import numpy as np
+
+from irsfec import IRSCode, Reason
+from irsfec.draws import Draws
+
+from ..patterns import Errata, Pattern, Patterns
+from ..vectorset import Frame
+
+SUCCESS = frozenset({Reason.NONE})
+FAILURE = frozenset(Reason) - SUCCESS
+#: Each case meets its conditions in most draws, if it exists for the code at all.
+_ATTEMPTS = 64
+
+
+@dataclass(frozen=True)
+class Case:
+    """The conditions do not depend on the mode, so a case is the same frame in every set."""
+
+    name: str
+    errors: Callable[[Patterns], Pattern | Errata]
+    #: Collaborative decoding must end in one of these. By default, any will do.
+    reasons: Container[int] = frozenset(Reason)
+    #: The number of rows that fail when each is decoded alone must be one of these.
+    failed_rows: Container[int] | None = None
+    #: The value of every message symbol. By default they are random.
+    fill: int | None = None
+    #: Erased symbols are received as 0, whatever was sent.
+    blank: bool = False
+
+    def draw(self, code: IRSCode, draws: Draws) -> Frame | None:
+        """The first frame that meets the conditions, if there is one."""
+        message = np.zeros((code.depth, max(code.k)), code.dtype)
+        for row, k in enumerate(code.k):
+            message[row, :k] = (
+                [draws.bits(code.m) for _ in range(k)] if self.fill is None else self.fill
+            )
+        sent = code.encode(message)
+        for _ in range(_ATTEMPTS):
+            drawn = self.errors(Patterns(code, draws))
+            errors, erased = drawn if isinstance(drawn, Errata) else Errata.unflagged(drawn)
+            frame = Frame(self.name, sent, (sent ^ errors) * ~(erased & self.blank), erased)
+            if self._is_met(code, frame):
+                return frame
+        return None
+
+    def _is_met(self, code: IRSCode, frame: Frame) -> bool:
+        if int(code.decode(frame.received, frame.erased).reason) not in self.reasons:
+            return False
+        if self.failed_rows is None:
+            return True
+        alone = code.decode(frame.received, frame.erased, "independent")
+        return int((~alone.row_ok).sum()) in self.failed_rows

@@ -1,0 +1,106 @@
+"""Cases for a decoder that takes erasures (section III-D)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from irsfec import IRSCode, Reason
+from irsfec.code import max_radius
+
+from ..patterns import Errata, Patterns
+from .case import FAILURE, SUCCESS, Case
+
+
+def erasure_cases(code: IRSCode) -> list[Case]:
+    """An erased symbol is wrong, unless the case says otherwise."""
+    return [*_by_place(code), *_by_count(code), *_with_errors(code)]
+
+
+def random_errata(p: Patterns) -> Errata:
+    """Up to a random share of each row's parity, or rarely one more, and errors past the rest."""
+    share = p.draws.below(9)
+    counts = [p.draws.between(0, parity * share // 8 + (share == 8)) for parity in p.code.parity]
+    return _mixed(p, counts, p.draws.between(0, max(_radius(p.code, counts), 0) + 1))
+
+
+def uneven_counts(code: IRSCode) -> list[int]:
+    """Numbers of erasures that grow from row to row, to half of the last one's parity."""
+    return [-(-parity * (row + 1) // (2 * code.depth)) for row, parity in enumerate(code.parity)]
+
+
+def _by_place(code: IRSCode) -> Iterator[Case]:
+    some, last_row = uneven_counts(code), code.depth - 1
+    yield Case("erased-but-right", lambda p: _right(p, some))
+    yield Case("erased-to-zero", lambda p: _mixed(p, some), blank=True)
+    yield Case("erased-zeros", lambda p: _mixed(p, some), fill=0)
+    yield Case("erased-first-symbol", lambda p: p.erase(p.none(), {0: [0]}))
+    yield Case("erased-last-symbol", lambda p: p.erase(p.none(), {last_row: [code.n - 1]}))
+    burst = dict.fromkeys(range(code.depth), range(code.n - min(code.parity), code.n))
+    yield Case("erased-columns", lambda p: p.erase(p.none(), burst))
+
+
+def _by_count(code: IRSCode) -> Iterator[Case]:
+    yield Case("all-parity-spent", lambda p: _mixed(p, code.parity))
+    for row in _edge_rows(code):
+        full, over = (_in_row(code, row, code.parity[row] + extra) for extra in (0, 1))
+        yield Case("row-parity-spent", partial(_mixed, counts=full))
+        if code.depth > 1:
+            yield Case(
+                "row-parity-spent-and-error", partial(_mixed, counts=full, weight=1), FAILURE
+            )
+        yield Case("too-many-erasures", partial(_mixed, counts=over))
+    yield Case("too-many-erasures-but-right", lambda p: _right(p, over))
+    yield Case("all-erased", lambda p: _mixed(p, [code.n] * code.depth))
+
+
+def _with_errors(code: IRSCode) -> Iterator[Case]:
+    uneven = uneven_counts(code)
+    for weight in range(1, _radius(code, uneven) + 1):
+        yield Case("uneven-erasures", partial(_mixed, counts=uneven, weight=weight), SUCCESS)
+    past = _radius(code, uneven) + 1
+    yield Case("uneven-erasures-past-t-max", lambda p: _mixed(p, uneven, past), FAILURE)
+
+    # Here it is the weakest row that limits t_max in (10), not the sum of all rows.
+    left = (code.t_guaranteed + 1) // 2
+    weak = _in_row(code, 0, code.parity[0] - left)
+    if code.depth > 1 and left:
+        yield Case("weak-row", lambda p: _mixed(p, weak, _radius(code, weak)), SUCCESS)
+        yield Case("weak-row-past-t-max", lambda p: _mixed(p, weak, left + 1), FAILURE)
+
+    for row in _edge_rows(code):
+        if code.depth > 1 and (weight := _radius(code, _in_row(code, row, 1))):
+            errors = partial(_error_column_erased, row=row, weight=weight)
+            yield Case("error-column-erased", errors, SUCCESS)
+    for row, others in ((0, 0), (code.depth - 1, (min(code.parity) - 3) // 2)):
+        if code.parity[row] > 2 and others >= 0:
+            errors = partial(Patterns.double_root, row=row, others=others)
+            yield Case("double-root", errors, {Reason.INVALID_LOCATOR})
+
+
+def _mixed(p: Patterns, counts: Sequence[int], weight: int = 0) -> Errata:
+    """``weight`` bad columns, and each row's count of erasures outside them."""
+    errors = p.uniform(weight)
+    return p.erase(errors, p.free_places((errors != 0).any(axis=0, keepdims=True), counts))
+
+
+def _right(p: Patterns, counts: Sequence[int]) -> Errata:
+    return Errata(p.none(), _mixed(p, counts).erased)
+
+
+def _error_column_erased(p: Patterns, row: int, weight: int) -> Errata:
+    errors = p.uniform(weight)
+    return p.erase(errors, {row: [int(errors.any(axis=0).argmax())]})
+
+
+def _radius(code: IRSCode, counts: Sequence[int]) -> int:
+    """The t_max of a frame with these numbers of erasures."""
+    return max_radius([parity - count for parity, count in zip(code.parity, counts, strict=True)])
+
+
+def _in_row(code: IRSCode, row: int, count: int) -> list[int]:
+    return [count * (other == row) for other in range(code.depth)]
+
+
+def _edge_rows(code: IRSCode) -> list[int]:
+    return sorted({0, code.depth - 1})
