@@ -17,7 +17,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=True)
     options.add_hardware(parser)
     parser.add_argument(
-        "--core", default="decoder", metavar="NAME", help="which core (default decoder)"
+        "--core",
+        choices=("encoder", "decoder", "transmitter", "receiver"),
+        help="default: the decoder, or a concatenated code's receiver",
     )
     parser.add_argument(
         "--seeds", type=int, default=1, metavar="N", help="placements to take the median of"

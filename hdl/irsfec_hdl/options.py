@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Literal
 
 from irsfec import IRSCode, checks
+from irsfec.concatenated.quantizer import soft_width
 from irsfec.result import Mode, check_mode
 
 MIN_M, MAX_M, MAX_DEPTH, MAX_PARITY, MAX_ENGINES = 3, 12, 16, 64, 64
@@ -21,6 +23,8 @@ class HardwareOptions:
     :param erasures: the decoder takes an erasure flag for each row on ``s_axis_tuser``.
     :param mode: as for :meth:`irsfec.IRSCode.decode`.
     :param message_only: the decoder puts out only the first max k columns.
+    :param inner: for a concatenated code, whether the receiver takes ``soft`` or ``hard`` bits.
+    :param soft_bits: the width of a soft bit, if not the model's default.
     """
 
     prefix: str = "irsfec"
@@ -28,6 +32,8 @@ class HardwareOptions:
     erasures: bool = False
     mode: Mode = "collaborative"
     message_only: bool = False
+    inner: Literal["soft", "hard"] = "soft"
+    soft_bits: int | None = None
 
     def __post_init__(self) -> None:
         # Verilator mangles names with a double underscore, and hashes very long ones.
@@ -48,6 +54,17 @@ class HardwareOptions:
         if self.engines is not None:
             engines = checks.integer("engines", self.engines, 1, MAX_ENGINES)
             object.__setattr__(self, "engines", engines)
+        if self.inner not in ("soft", "hard"):
+            raise ValueError(f"inner must be soft or hard, not {self.inner!r}")
+        if self.soft_bits is not None:
+            if self.inner == "hard":
+                raise ValueError("soft_bits is for the soft inner decoder, not the hard one")
+            object.__setattr__(self, "soft_bits", self.soft_width)
+
+    @property
+    def soft_width(self) -> int | None:
+        """The width of the receiver's soft bits; None if it takes hard ones."""
+        return soft_width("fixed", self.soft_bits) if self.inner == "soft" else None
 
 
 def check_limits(code: IRSCode) -> None:

@@ -44,13 +44,22 @@ ROWS = {
     "c2-outer encoder": Row("c2-outer", "encoder", xilinx=True),
     "c2-outer erasures": Row("c2-outer", options={"erasures": True}),
     "c2-outer hybrid": Row("c2-outer", options={"mode": "hybrid"}),
+    **{
+        f"{name} {label}": Row(name, core, options)
+        for name in ("c1", "c2")
+        for label, core, options in (
+            ("transmitter", "transmitter", {}),
+            ("hard receiver", "receiver", {"inner": "hard"}),
+            ("soft receiver", "receiver", {}),
+        )
+    },
 }
 
 
 def figures(name):
     row, folder = ROWS[name], BUILD / name.replace(" ", "_")
     code, options = load_code(row.preset), HardwareOptions(**row.options)
-    top = generate(code, folder, options)["modules"][row.core]
+    top = generate(code, folder, options, cores=[row.core])["modules"][row.core]
     digest = hashlib.sha256((folder / f"{top}.v").read_bytes() + repr(row).encode()).hexdigest()
     kept = folder / f"figures_{digest[:16]}.json"
     if not kept.exists():

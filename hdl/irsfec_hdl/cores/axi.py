@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from amaranth.hdl import ClockDomain, Module, ValueLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..inner import WordStage
+from ..stages.probe import ProbeWires
 from ..streams import assign
 
 CLOCK_PORTS = {"aclk": In(1), "aresetn": In(1)}
@@ -24,6 +28,15 @@ def clocked_module(component: wiring.Component) -> Module:
     return m
 
 
+def chain(m: Module, port: stream.Interface, stages: Sequence[WordStage]) -> stream.Interface:
+    """Lead a stream through inner stages, and return the last one's output."""
+    for stage in stages:
+        m.submodules[stage.name] = stage
+        wiring.connect(m, port, stage.i)
+        port = stage.o
+    return port
+
+
 class AxiCore(wiring.Component):
     """A core with the ports ``s_axis_*`` and ``m_axis_*``, and the timing that it promises."""
 
@@ -31,8 +44,11 @@ class AxiCore(wiring.Component):
     latency: int
     #: Clocks between the first beats of back-to-back frames.
     frame_interval: int
+    #: Clocks between a frame's input beats.
+    beat_interval = 1
     input_beats: int
     output_beats: int
+    probes: ProbeWires
 
     def __init__(
         self, *, input_bits: int, output_bits: int, status_bits: int, flag_bits: int = 0

@@ -2,42 +2,56 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data
+from amaranth.lib import wiring
 
 from irsfec import IRSCode
 from irsfec.code import root_power, wire_bases
 from irsfec.field import linear_map
 
 from ..gf import Arithmetic, symbols
+from ..inner import WordStage
 from ..stages.message import ColumnCounter
-from ..streams import Framer, SkidBuffer, assign, named, transfer
-from .axi import AxiCore, clocked_module
+from ..stages.probe import Probe, ProbeWires
+from ..streams import Framer, SkidBuffer, assign, framed, named, transfer
+from .axi import AxiCore, chain, clocked_module
 
 
 class Encoder(AxiCore):
     """Takes max k columns and gives n: the message, then the parity.
 
-    ``m_axis_tuser`` is 1 on the last beat of a frame whose ``tlast`` came early or late.
+    ``m_axis_tuser`` is 1 on the last beat of a frame whose ``tlast`` came early or late. With
+    ``inner`` stages behind, it is a concatenated code's transmitter and gives inner words.
     """
 
-    def __init__(self, code: IRSCode) -> None:
-        self._code = code
+    def __init__(self, code: IRSCode, inner: Sequence[WordStage] = ()) -> None:
+        self._code, self._inner, self._bits = code, inner, code.depth * code.m
         self.latency = Framer.latency + SkidBuffer.latency
         self.frame_interval = self.output_beats = code.n
         self.input_beats = max(code.k)
-        bits = code.depth * code.m
-        super().__init__(input_bits=bits, output_bits=bits, status_bits=1)
+        self._probe = Probe("encoder", Signal(name="encoded"), {"word": Signal(self._bits)})
+        self.probes = ProbeWires([self._probe, *(stage.probe for stage in inner)] if inner else [])
+        if inner:
+            self.latency += sum(stage.latency for stage in inner) + SkidBuffer.latency
+        output_bits = inner[-1].output_bits if inner else self._bits
+        super().__init__(input_bits=self._bits, output_bits=output_bits, status_bits=1)
 
     def elaborate(self, platform: object) -> Module:
         m = clocked_module(self)
-        code, bits = self._code, self._code.depth * self._code.m
+        code, bits = self._code, self._bits
         m.submodules.framer = framer = Framer(bits, self.input_beats, code.n - self.input_beats)
-        m.submodules.skid = skid = SkidBuffer(
-            data.StructLayout({"symbols": bits, "last": 1, "fault": 1})
-        )
+        m.submodules.skid = skid = SkidBuffer(framed(bits))
         self._receive(m, framer.i, self.s_axis_tdata[:bits])
-        self._send(m, skid.o, skid.o.payload.symbols, skid.o.payload.fault)
+        result = skid.o
+        if self._inner:
+            m.submodules.exit = last_skid = SkidBuffer(self._inner[-1].o.payload.shape())
+            wiring.connect(m, chain(m, skid.o, self._inner), last_skid.i)
+            result = last_skid.o
+            self._probe.watch(m, transfer(skid.o), word=skid.o.payload.data)
+            self.probes.drive(m)
+        self._send(m, result, result.payload.data, result.payload.fault[0])
 
         step = named(m, "step", transfer(skid.i))
         counter = ColumnCounter(m, code, step)
@@ -54,7 +68,7 @@ class Encoder(AxiCore):
             self._row(m, row, symbol, counter.before[code.k[row]], step)
             for row, symbol in enumerate(symbols(framer.o.payload.data, code.m))
         ]
-        assign(m, skid.i, symbols=Cat(rows), last=counter.last, fault=fault & counter.last)
+        assign(m, skid.i, data=Cat(rows), last=counter.last, fault=fault & counter.last)
         return m
 
     def _row(self, m: Module, row: int, symbol: Value, in_message: Value, step: Value) -> Value:

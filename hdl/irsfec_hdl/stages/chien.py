@@ -8,40 +8,15 @@ from irsfec import IRSCode
 from irsfec.code import root_power, wire_bases
 
 from ..gf import Arithmetic, invert, inverter_latency, symbols
-from ..streams import Pipeline, named
+from ..streams import Pass, Pipeline
 
 
-class Sweep:
-    """A pass over a frame's n columns, which the next frame's pass follows without a gap.
-
-    Once :meth:`run` has said when to move, :meth:`terms` and :meth:`hold` add what moves along.
-    """
+class Sweep(Pass):
+    """A pass over a frame's n columns."""
 
     def __init__(self, m: Module, code: IRSCode) -> None:
-        self._m, self._code = m, code
-        #: The registers stand at a column.
-        self.running = Signal(name="running")
-        #: They stand at the last column, or at none: the next step starts a frame.
-        self.loading = Signal(name="loading", init=1)
-        self._step = Signal(name="step")
-
-    def run(self, step: Value, offered: Value) -> Value:
-        """Move at each ``step``. Returns the ``ready`` for a frame that is ``offered``."""
-        m = self._m
-        column = Signal(range(self._code.n), name="column", reset_less=True)
-        m.d.comb += self._step.eq(step)
-        with m.If(self._step & self.loading):
-            m.d.sync += [self.running.eq(offered), self.loading.eq(~offered), column.eq(0)]
-        with m.Elif(self._step):
-            m.d.sync += [column.eq(column + 1), self.loading.eq(column == self._code.n - 2)]
-        return named(m, "load", self._step & self.loading)
-
-    def hold(self, name: str, value: Value) -> Signal:
-        """A register that takes ``value`` at the start of a frame."""
-        held = Signal(len(value), name=name, reset_less=True)
-        with self._m.If(self._step & self.loading):
-            self._m.d.sync += held.eq(value)
-        return held
+        super().__init__(m, code.n)
+        self._code = code
 
     def terms(self, name: str, polynomial: Value, offset: int) -> Signal:
         """The terms of x^offset p(x), for x the inverse of the current column's locator."""

@@ -11,22 +11,28 @@ from .handshake import assign, named, sink, source
 from .skid import SkidBuffer
 
 
+def framed(width: int) -> data.StructLayout:
+    """A beat of a frame of the right length. ``fault`` holds on the last one."""
+    return data.StructLayout({"data": width, "last": 1, "fault": 3})
+
+
 class Framer(wiring.Component):
     """Gives exactly ``beats`` beats for each frame that comes in.
 
     A frame that ends early is padded with zeros. One with no ``last`` on its last beat is cut
     there, and what follows is dropped up to its ``last``. The frame's final beat then carries the
-    :class:`irsfec.Reason` in ``fault``. After each frame the input pauses for ``pause`` clocks.
+    :class:`irsfec.Reason` in ``fault``. The input pauses for ``pause`` clocks after each frame,
+    and for ``gap`` clocks, which may not be more, after every other beat.
     """
 
     latency = SkidBuffer.latency
 
-    def __init__(self, width: int, beats: int, pause: int = 0) -> None:
-        self._beats, self._pause = beats, pause
+    def __init__(self, width: int, beats: int, pause: int = 0, gap: int = 0) -> None:
+        self._beats, self._pause, self._gap = beats, pause, gap
         super().__init__(
             {
                 "i": sink(data.StructLayout({"data": width, "last": 1})),
-                "o": source(data.StructLayout({"data": width, "last": 1, "fault": 3})),
+                "o": source(framed(width)),
             }
         )
 
@@ -73,5 +79,8 @@ class Framer(wiring.Component):
             with m.If(pausing):
                 m.d.sync += [remaining.eq(remaining - 1), pausing.eq(remaining != 1)]
             with m.Else():
-                m.d.sync += [remaining.eq(self._pause), pausing.eq(step & last)]
+                m.d.sync += [
+                    remaining.eq(Mux(last, self._pause, self._gap or self._pause)),
+                    pausing.eq(step if self._gap else step & last),
+                ]
         return m

@@ -10,7 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from irsfec import IRSCode
+from irsfec import ConcatenatedCode, IRSCode
+from irsfec.concatenated.code import outer_of
 
 from ..export.design import generate
 from ..options import HardwareOptions
@@ -25,27 +26,31 @@ NEXTPNR_FLAGS = (
 
 
 def measure(
-    code: IRSCode,
+    code: IRSCode | ConcatenatedCode,
     folder: Path,
     options: HardwareOptions,
     *,
-    core: str = "decoder",
+    core: str | None = None,
     seeds: Sequence[int] = (1,),
     xilinx: bool = False,
     progress: Callable[[str], None] = lambda step: None,
 ) -> dict[str, Any]:
     """Generate and build one core in ``folder``, and leave the tools' logs there.
 
+    The default ``core`` is the decoder, or for a concatenated code the receiver.
+
     Fmax is the median over the placement ``seeds``; the critical path is that run's. Throughput
     counts the code bits of back-to-back frames.
     """
     tools.require("yosys", "nextpnr")
     progress("generating Verilog")
-    manifest = generate(code, folder, options)
-    if core not in manifest["modules"]:
-        raise ValueError(f"core must be one of {', '.join(manifest['modules'])}, not {core!r}")
-    top, timing = manifest["modules"][core], manifest["cores"][core]
-    bits_per_clock = code.depth * code.m * code.n / timing["frame_interval"]
+    core = core or ("receiver" if isinstance(code, ConcatenatedCode) else "decoder")
+    manifest = generate(code, folder, options, cores=[core])
+    top, timing, outer = manifest["modules"][core], manifest["cores"][core], outer_of(code)
+    column_bits = outer.depth * outer.m
+    if isinstance(code, ConcatenatedCode) and core in ("transmitter", "receiver"):
+        column_bits = code.inner.n
+    bits_per_clock = column_bits * outer.n / timing["frame_interval"]
     progress(f"synthesizing {top}")
     _yosys(folder, top, "ecp5", f"synth_ecp5 -top {top} -json {top}.json")
     netlist = json.loads((folder / f"{top}.json").read_text())
