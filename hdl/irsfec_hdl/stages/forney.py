@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from amaranth.hdl import Cat, Module, Mux
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, wiring
 
 from ..gf import Arithmetic, symbols
-from ..streams import Pipeline, assign, join, sink, source
+from ..streams import Pipeline, assign, sink, source, transfer
 from .chien import Sweep, centre, wire_errors
 from .group import RowGroup
 
@@ -36,13 +36,14 @@ class Forney(wiring.Component):
         m = Module()
         group, code = self._group, self._group.code
         gf, pipeline, sweep = Arithmetic(m, code.field), Pipeline(m, self.o), Sweep(m, code)
-        frame = stream.Signature(1).create(path=("frame",))
-        join(m, frame, self.evaluator, self.verdict)
         step = ~sweep.running | (pipeline.advance & self.weights.valid)
+        load = sweep.run(step, self.evaluator.valid & self.verdict.valid)
         m.d.comb += [
-            frame.ready.eq(sweep.run(step, frame.valid)),
+            self.evaluator.ready.eq(load & self.verdict.valid),
             self.weights.ready.eq(sweep.running & pipeline.advance),
         ]
+        # The verdict is released a clock late, which keeps its queue off the stall path.
+        m.d.sync += self.verdict.ready.eq(transfer(self.evaluator))
         reason, count = (sweep.hold(key, self.verdict.payload[key]) for key in ("reason", "count"))
 
         coefficients = symbols(self.evaluator.payload.evaluator, code.m)
