@@ -62,7 +62,7 @@ def decoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> De
     n, length, width = code.n, layout["decoder_out"].words, layout["decoder_in"].width
     tdata = _tdata_mask(width)
     wires: dict[tuple[str, int], list[Mapping[str, Any]]] = {}
-    for probe in manifest["probes"]:
+    for probe in manifest["probes"]["decoder"]:
         wires.setdefault((probe["stage"], probe["solution"]), []).append(probe)
     probes = {
         name: probe_tap(found, table)
