@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench synth check-install clean
+.PHONY: demo test lint bench figures synth check-install clean
 
 demo: $(VENV)/installed
 	$(BIN)/irsfec cosim --code c2-outer
@@ -18,6 +18,10 @@ lint: $(VENV)/installed-dev
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python tests/bench/run.py
+
+# The first run simulates for some minutes, and keeps its counts in build/figures.
+figures: $(VENV)/installed
+	$(BIN)/python docs/figures/draw.py
 
 # All rows take hours. Choose some with: make synth ROWS='c2-outer otn'
 synth: $(VENV)/installed-dev

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import asdict, dataclass
 
+from ..channels import noise_sigma
 from ..concatenated import ConcatenatedCode
 from .logs import upper_value
 from .outer import OuterBounds, from_logs, log_outer_bounds
@@ -90,8 +91,7 @@ def _check(ebn0_db: float) -> None:
 
 
 def _channel(code: ConcatenatedCode, ebn0_db: float) -> tuple[tuple[int, ...], float]:
-    sigma = (2 * code.rate * 10 ** (ebn0_db / 10)) ** -0.5
-    return code.inner.weight_distribution, sigma
+    return code.inner.weight_distribution, noise_sigma(ebn0_db, code.rate)
 
 
 def _log_inner(code: ConcatenatedCode, ebn0_db: float) -> tuple[float, float, float]:

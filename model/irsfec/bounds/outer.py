@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from .. import checks
+from ..channels import check_probability
 from ..code import IRSCode
 from .failure import log_failure
 from .logs import Logs, log_binomial, log_sum, upper_value
@@ -50,8 +51,7 @@ def column_bounds(code: IRSCode, p: float) -> OuterBounds:
     >>> print(f"{bounds.collaborative_upper:.3g} {bounds.independent_lower:.3g}")
     3.14e-17 1.4e-09
     """
-    if not 0 <= p <= 1:
-        raise ValueError(f"the column error probability must be from 0 to 1, not {p}")
+    check_probability(p)
     if p == 0:
         return weight_bounds(code, 0)
     return from_logs(*log_outer_bounds(code, math.log(p), math.log(p)))

@@ -25,8 +25,10 @@ def log_quadrature(log_integrand, low, high):
     return logs.max() + math.log(integrate.simpson(np.exp(logs - logs.max()), x=x))
 
 
-def solve_t0(spectrum, right_side):
+def solve_t0(spectrum, *, as_printed=False):
     n = len(spectrum) - 1
+    right_side = math.gamma((n - 2) / 2) / math.gamma((n - 1) / 2)
+    right_side *= math.pi ** (-0.5 if as_printed else 0.5)
 
     def left_side(t0):
         angles = {
@@ -93,14 +95,29 @@ def test_inner_bounds_match_figures_computed_elsewhere(name, ebn0_db, expected):
 
 def test_the_printed_equation_for_t0_misses_the_best_cone():
     spectrum, sigma = channel("c1", 4)
-    n = len(spectrum) - 1
-    ratio, root_pi = math.gamma((n - 2) / 2) / math.gamma((n - 1) / 2), math.sqrt(math.pi)
-    printed, corrected = solve_t0(spectrum, ratio / root_pi), solve_t0(spectrum, ratio * root_pi)
+    printed, corrected = solve_t0(spectrum, as_printed=True), solve_t0(spectrum)
     bounds = {t0: equation_28(spectrum, sigma, t0) for t0 in (printed, corrected)}
     print("t0 and (28), as printed and corrected:", bounds)
     assert math.tan(awgn.cone_angle(spectrum)) ** 2 == pytest.approx(corrected)
     for other in printed, corrected * 0.99, corrected * 1.01:
         assert equation_28(spectrum, sigma, other) > bounds[corrected]
+
+
+@pytest.mark.parametrize("name", ["c1", "c2"])
+@pytest.mark.parametrize("bound", ["independent_upper", "collaborative_upper"])
+def test_the_printed_t0_moves_the_upper_bounds_by_over_a_tenth_of_a_db(name, bound, monkeypatch):
+    def reaches_1e_6():
+        def excess(ebn0_db):
+            return math.log(getattr(awgn_bounds(preset(name), ebn0_db), bound) / 1e-6)
+
+        return optimize.brentq(excess, 4, 5.5, xtol=1e-3)
+
+    spectrum = preset(name).inner.weight_distribution
+    printed, best = solve_t0(spectrum, as_printed=True), reaches_1e_6()
+    monkeypatch.setattr(awgn, "cone_angle", lambda spectrum: math.atan(printed**0.5))
+    shift = reaches_1e_6() - best
+    print(f"{name} {bound}: {shift:.2f} dB")
+    assert 0.1 < shift < 0.15
 
 
 def test_the_printed_omega_keeps_the_bounds_apart():

@@ -1,0 +1,121 @@
+"""`make figures`: redraw the paper's Figures 3 to 7, and rewrite the tables of figures.md."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import claims
+import numpy as np
+from claims import Simulated, Table
+from measure import Name, measure
+
+from irsfec import preset, storage
+from irsfec.bounds import awgn_bounds, failure_bound, guaranteed_gain, miscorrection_bound
+from irsfec.plots import Curve, Kind, save_plot
+from irsfec.result import Mode
+
+FOLDER = Path(__file__).resolve().parent
+PAGE = FOLDER.with_suffix(".md")
+
+_TITLES = {
+    "c1": "C1: 2 x RS(63,54) and the Golay (23,12,7) code",
+    "c2": "C2: 3 x RS(255,223) and a (30,24,4) code",
+}
+#: The colour and marker of each decoder, without and with the randomiser.
+_GROUPS: dict[tuple[Mode, bool], int] = {
+    ("independent", True): 1,
+    ("independent", False): 3,
+    ("collaborative", True): 0,
+    ("collaborative", False): 2,
+}
+_BOUNDS: dict[str, tuple[str, Kind, int]] = {
+    "independent_upper": ("independent, upper bound (39)", "upper", 1),
+    "independent_lower": ("independent, lower bound (41)", "lower", 1),
+    "collaborative_upper": ("collaborative, upper bound (35)", "upper", 0),
+}
+
+
+def main() -> None:
+    draw_failure(FOLDER / "figure-3.png")
+    tables = {"figure-3": claims.failure_and_miscorrection()}
+    codes: tuple[tuple[Name, int, int], ...] = (("c1", 4, 6), ("c2", 5, 7))
+    for name, simulated, asymptotic in codes:
+        series = measure(name)
+        draw_simulated(FOLDER / f"figure-{simulated}.png", name, series)
+        draw_asymptotic(FOLDER / f"figure-{asymptotic}.png", name)
+        tables[f"figure-{simulated}"] = claims.simulated(name, series)
+        tables[f"figure-{simulated}-checks"] = claims.checks(name, series)
+        tables[f"figure-{asymptotic}"] = claims.asymptotic(name)
+    storage.write_text(PAGE, with_tables(PAGE.read_text("utf-8"), tables))
+
+
+def draw_failure(path: Path) -> None:
+    """Figure 3."""
+    code = preset("c2-outer")
+    columns = range(code.t_guaranteed + 1, code.t_max + 1)
+    curves = [
+        Curve(label, columns, [bound(code, t) for t in columns], "upper", group)
+        for label, bound, group in (
+            ("failure, upper bound (17)", failure_bound, 0),
+            ("miscorrection, upper bound (13)", miscorrection_bound, 4),
+        )
+    ]
+    title = "Collaborative decoding of 3 x RS(255,223)"
+    save_plot(path, curves, title=title, x_label="bad columns, t", y_label="probability")
+
+
+def draw_simulated(path: Path, name: Name, series: Simulated) -> None:
+    """Figure 4 or 5."""
+    curves = []
+    for (decoder, randomised), group in _GROUPS.items():
+        label = f"{decoder}, {'randomised' if randomised else 'not randomised'}"
+        parts: tuple[tuple[str, Kind], ...] = (("", "estimated"), (label, "counted"))
+        for text, kind in parts:
+            found = getattr(series[decoder, randomised], kind)
+            x, y = [r.point for r in found], [r.wer for r in found]
+            bars = [(r.wer_low, r.wer_high) for r in found]
+            curves.append(Curve(text, x, y, kind, group, bars))
+    span = [x for curve in curves for x in curve.x]
+    upper = _bound_curves(name, min(span), max(span), "independent_upper", "collaborative_upper")
+    title = f"{_TITLES[name]}\nfilled markers are counted; hollow ones are stratified estimates"
+    # The legend then has a column for each decoder.
+    curves = sorted(curves + upper, key=lambda curve: curve.label.startswith("collaborative"))
+    save_plot(path, curves, title=title)
+
+
+def draw_asymptotic(path: Path, name: Name) -> None:
+    """Figure 6 or 7."""
+    code, at = preset(name), {"c1": 7, "c2": 8.5}[name]
+    curves = _bound_curves(name, 4, 10, *_BOUNDS)
+    if gain := guaranteed_gain(code, at):
+        rate = awgn_bounds(code, at).collaborative_upper
+        label = f"guaranteed gain from {at} dB: {gain:.2f} dB"
+        curves.append(Curve(label, [at, at + gain], [rate, rate], group=4))
+    save_plot(path, curves, title=f"{_TITLES[name]}, randomised")
+
+
+def with_tables(page: str, tables: dict[str, Table]) -> str:
+    """The page, with each table in place of the one that follows the comment with its name."""
+    for name, (head, *rows) in tables.items():
+        lines = [f"| {' | '.join(row)} |\n" for row in (head, *rows)]
+        lines.insert(1, "|---" * len(head) + "|\n")
+        mark = f"<!-- make figures: {name} -->\n\n"
+        page, count = re.subn(re.escape(mark) + r"(\|.*\n)*", mark + "".join(lines), page)
+        if count != 1:
+            raise ValueError(f"{PAGE} must have one {mark.strip()}")
+    return page
+
+
+def _bound_curves(name: Name, first: float, last: float, *fields: str) -> list[Curve]:
+    points = np.linspace(first, last, 71).tolist()
+    bounds = [awgn_bounds(preset(name), x) for x in points]
+    return [
+        Curve(label, points, [getattr(found, field) for found in bounds], kind, group)
+        for field, (label, kind, group) in _BOUNDS.items()
+        if field in fields
+    ]
+
+
+if __name__ == "__main__":
+    main()
