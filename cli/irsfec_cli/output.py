@@ -55,7 +55,7 @@ def progress() -> Iterator[Callable[[str], None]]:
     from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
     columns = (SpinnerColumn(), "{task.description}", TimeElapsedColumn())
-    console = Console(stderr=True)
+    console = Console(stderr=True, soft_wrap=True)
     # Lines printed to the same terminal meanwhile must go above the display, not through it.
     shared = sys.stdout.isatty()
     with Progress(*columns, console=console, transient=True, redirect_stdout=shared) as display:
