@@ -160,9 +160,8 @@ def _stratum(
 
 
 def _theorem_6_holds(link: Link) -> bool:
-    """It needs uniform bad columns. An inner decoder's are sparse, and fail far more often."""
-    uniform = isinstance(link.code, IRSCode) or link.code.randomizer_seed is not None
-    return uniform and link.outer.balanced
+    """It needs uniform bad columns, which an inner decoder gives only with the randomiser."""
+    return isinstance(link.code, IRSCode) or link.code.randomizer_seed is not None
 
 
 def _binomial(n: int, rate: ArrayLike) -> NDArray[np.float64]:
