@@ -24,13 +24,16 @@ def sim(request):
 
 
 def test_satellite_frames_with_25_bad_columns_are_restored(irsfec, sim, shared_data):
-    file = shared_data / "snpp_codeblocks.hex"
+    # Icarus would take minutes over all 65.
+    frames = 65 if sim == "verilator" else 6
+    lines = (shared_data / "snpp_codeblocks.hex").read_text().splitlines()
+    Path("blocks.hex").write_text("\n".join(lines[:frames]))
     done = irsfec(
-        "cosim", "--code", "ccsds-i4", "--input", file, "--inject-columns", 25, "--sim", sim
+        "cosim", "--code", "ccsds-i4", "--input", "blocks.hex", "--inject-columns", 25, "--sim", sim
     )
     assert done.status == 0, done.out + done.err
-    assert "reproduces the parity of 65 of 65 frames" in done.out
-    assert done.out.splitlines()[-2].split() == ["25", "65", "0", "65", "0"]
+    assert f"reproduces the parity of {frames} of {frames} frames" in done.out
+    assert done.out.splitlines()[-2].split() == f"25 {frames} 0 {frames} 0".split()
 
 
 def test_the_table_by_weight_of_a_committed_set(irsfec):
@@ -89,7 +92,7 @@ def test_options_come_from_the_flags_and_stay_in_the_replay(irsfec, monkeypatch)
     with monkeypatch.context() as broken:
         broken.setattr(RowGroup, "forney_offset", lambda group, row: 0)
         flags = ("--sim", "icarus", "--mode", "independent", "--message-only", "--frames", 4)
-        result = irsfec("cosim", *SMALL, *flags, "--json").json
+        result = irsfec("cosim", *SMALL, *flags, "--replay=decoder/line-rate", "--json").json
     assert (result["mode"], result["erasures"], result["passed"]) == ("independent", False, False)
     first = result["mismatches"][0]
     assert (first["stage"], len(first["rows"])) == ("error_values", 1)

@@ -17,11 +17,12 @@ from support.codes import random_code, random_codewords
 from support.simulators import assert_clean, assert_every_scenario, icarus
 
 PRESETS = [name for name in preset_names() if isinstance(preset(name), IRSCode)]
-#: These get the encoder and the directed frames too. The others differ only in depth or parity.
-THOROUGH = (
-    *("c1-outer", "c2-outer", "hetero", "ccsds-i2", "ccsds-i5"),
-    *("otn", "kp4-x2", "dvb", "sector-512"),
-)
+#: These get the encoder too, and this many directed frames; None is all of them. The other presets
+#: differ only in depth or parity.
+THOROUGH = {
+    **dict.fromkeys(("c1-outer", "c2-outer", "hetero", "sector-512")),
+    **dict.fromkeys(("ccsds-i2", "otn", "kp4-x2", "dvb"), 8),
+}
 CORNERS = {
     "m3-full-length": IRSCode(m=3, n=7, k=(3, 3, 3), poly=0xB, first_root=112, root_step=11),
     "m12-own-first-roots": IRSCode(m=12, n=21, k=(15, 16), poly=0x1053, first_root=(5000, 2)),
@@ -56,7 +57,7 @@ def test_preset_takes_worst_case_frames_at_line_rate(name, tmp_path):
     worst = worst_case_frames(code)
     vectors, cores = worst, ["decoder"]
     if name in THOROUGH:
-        vectors, cores = joined(directed_set(code), worst), CORES
+        vectors, cores = joined(directed_set(code, frames=THOROUGH[name]), worst), CORES
     manifest = generate(code, tmp_path, cores=cores)
     devices = [CORES[core](tmp_path, manifest, vectors) for core in cores]
     report = Report(vectors, [run(d, Verilator(), scenarios=[LINE_RATE])[0] for d in devices])

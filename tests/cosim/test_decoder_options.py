@@ -72,7 +72,7 @@ def test_corner_code_with_every_option_and_one_engine(name, tmp_path):
     options = HardwareOptions(mode="hybrid", erasures=True, message_only=True, engines=1)
     device, _ = build(directed_set(CORNERS[name], options=options), tmp_path)
     assert_lint_is_silent(device.design)
-    assert_every_scenario(run(device, icarus("2005")))
+    assert_every_scenario(run(device, Verilator()))
 
 
 def test_hybrid_mends_both_kinds_of_frame_and_a_mismatch_names_its_solution(tmp_path):
