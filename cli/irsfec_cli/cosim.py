@@ -11,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from irsfec.codefile import load_code, require_outer
+from irsfec.concatenated.code import outer_of
 from irsfec.files import FORMATS, read_frames
 
 from . import options, output
@@ -24,18 +24,19 @@ if TYPE_CHECKING:
 #: Everything that decides what is simulated, and so belongs in the command that replays it.
 _REPLAYED = (
     *("code", "sim", "vectors", "input", "format", "inject_columns", "seed", "frames"),
-    *("generated", *options.HARDWARE),
+    *("randomize", "ebn0", "generated", *options.HARDWARE),
 )
 _CONFLICTS = {
-    "vectors": ("input", "frames"),
+    "vectors": ("input", "frames", "ebn0"),
     "input": ("frames",),
     "generated": options.HARDWARE,
 }
-_NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay"}
+_NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay", "randomize": "code"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=False)
+    options.add_randomize(parser)
     add = parser.add_argument
     add("--sim", choices=("verilator", "icarus"), default="verilator", help="default verilator")
     options.add_frames(parser)
@@ -65,7 +66,7 @@ def run(args: Namespace) -> int:
         folder = args.generated or _generate(args, vectors, Path(scratch))
         step(f"building and simulating in {args.sim}")
         if args.replay is None:
-            scenarios = DATA_SCENARIOS if args.input else SCENARIOS
+            scenarios = DATA_SCENARIOS if args.input or args.ebn0 is not None else SCENARIOS
             report = cosimulate(folder, vectors, simulator, args.seed, scenarios)
         else:
             report = _replay(args, folder, vectors, simulator)
@@ -96,36 +97,36 @@ def _check_usage(args: Namespace) -> None:
 
 
 def _vectors(args: Namespace) -> VectorSet:
-    from irsfec_cosim.report import check_options, read_rtl_manifest
+    from irsfec_cosim.report import chain_options, check_options, read_rtl_manifest
     from irsfec_cosim.vectors import captured_set, directed_set, read_set
-    from irsfec_cosim.vectors.vectorset import DECODING
     from irsfec_hdl import HardwareOptions
 
     if args.vectors:
         vectors = read_set(args.vectors)
-        if args.code is not None and require_outer(load_code(args.code)) != vectors.code:
+        if args.code is not None and options.code(args) != vectors.code:
             raise ValueError(f"the vectors in {args.vectors} are for another code than {args.code}")
         check_options(vectors, options.hardware(args), "the command")
         if vectors.edited:
             output.warn(f"{args.vectors} has been edited: see {', '.join(vectors.edited)}")
         return vectors
-    code = require_outer(load_code(args.code))
-    given = (
-        read_rtl_manifest(args.generated)["options"] if args.generated else options.hardware(args)
-    )
-    hardware = HardwareOptions(**{name: given[name] for name in DECODING if name in given})
+    code = options.code(args)
+    given = options.hardware(args)
+    if args.generated:
+        given = chain_options(code, read_rtl_manifest(args.generated))
+    hardware = HardwareOptions(**given)
     if args.input is None:
-        return directed_set(code, args.seed, args.frames, hardware)
-    frames, left_over = read_frames(args.input, code, args.format)
+        return directed_set(code, args.seed, args.frames, hardware, args.ebn0)
+    frames, left_over = read_frames(args.input, outer_of(code), args.format)
     if left_over:
         output.warn(f"{args.input} ends in a partial frame: its {left_over} symbols are skipped")
-    return captured_set(code, frames, args.inject_columns or 0, args.seed, hardware)
+    return captured_set(code, frames, args.inject_columns or 0, args.seed, hardware, args.ebn0)
 
 
 def _generate(args: Namespace, vectors: VectorSet, folder: Path) -> Path:
     from irsfec_hdl import generate
 
-    generate(vectors.code, folder, dataclasses.replace(vectors.options, **options.hardware(args)))
+    hardware = dataclasses.replace(vectors.options, **options.hardware(args))
+    generate(vectors.code, folder, hardware, cores=vectors.cores)
     return folder
 
 
@@ -135,7 +136,7 @@ def _replay(args: Namespace, folder: Path, vectors: VectorSet, simulator: Simula
     from irsfec_cosim.run import run as run_scenarios
     from irsfec_cosim.scenarios import SCENARIOS
 
-    cores, scenarios = "|".join(CORES), "|".join(SCENARIOS)
+    cores, scenarios = "|".join(vectors.cores), "|".join(SCENARIOS)
     match = re.fullmatch(rf"({cores})/({scenarios})(?:/([1-9][0-9]*))?", args.replay)
     if not match:
         raise ValueError(f"--replay takes ({cores})/({scenarios})[/CLOCKS], not {args.replay!r}")

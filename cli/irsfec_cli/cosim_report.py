@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from irsfec.code import arguments
+from irsfec.codefile import to_table
 from irsfec_cosim.bench.plan import CLOCK_NS
 from irsfec_cosim.report import Report
 from irsfec_cosim.run import Outcome
@@ -22,10 +22,11 @@ def summarize(report: Report, simulator: str, command: str, *, whole: bool) -> d
     result: dict[str, Any] = {
         "format": "irsfec-cosim/1",
         "passed": report.passed,
-        "code": arguments(report.vectors.code),
-        **decoding(report.vectors.options),
+        "code": to_table(report.vectors.code),
+        **decoding(report.vectors.code, report.vectors.options),
         "simulator": simulator,
         "frames": len(report.vectors),
+        "stages": report.stages(),
         "scenarios": [
             {
                 "core": outcome.device.name,
@@ -71,12 +72,15 @@ def _mismatch(report: Report, outcome: Outcome, mismatch: Mismatch, command: str
 
 
 def show(result: dict[str, Any]) -> None:
-    """The scenarios, the first mismatches, the verdict, and the table by error weight."""
+    """The scenarios and stages, the first mismatches, the verdict, and the table by weight."""
     output.print_table(
         ("core", "scenario", "frames", "clocks", "input stalls", "mismatches"),
         (row.values() for row in result["scenarios"]),
         left=2,
     )
+    print()
+    for core, stages in result["stages"].items():
+        print(f"Stages compared in the {core}: {', '.join(stages) or 'none'}")
     mismatches = result["mismatches"]
     for mismatch in mismatches[:_MISMATCHES_SHOWN]:
         print(f"\nMISMATCH {mismatch['message']}")
@@ -87,9 +91,9 @@ def show(result: dict[str, Any]) -> None:
     print(f"\n{'PASS' if result['passed'] else 'FAIL'}: {_verdict(result)}")
     if "weights" not in result:
         return
-    frames = result["frames"]
-    print(f"The RTL encoder reproduces the parity of {result['encoded_rtl']} of {frames} frames.")
-    print(f"The RTL decoder restores {result['corrected_rtl']} of {frames} frames.\n")
+    frames, (sender, corrector) = result["frames"], result["stages"]
+    print(f"The RTL {sender} reproduces the parity of {result['encoded_rtl']} of {frames} frames.")
+    print(f"The RTL {corrector} restores {result['corrected_rtl']} of {frames} frames.\n")
     rows = [list(row.values()) for row in result["weights"]]
     total = ["all", *map(sum, list(zip(*rows, strict=True))[1:])]
     output.print_table(

@@ -1,16 +1,16 @@
-"""Write a code's encoder and decoder as Verilog, with a manifest."""
+"""Write a code's cores as Verilog, with a manifest."""
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-
-from irsfec.codefile import load_code, require_outer
 
 from . import options, output
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=True)
+    options.add_randomize(parser)
+    options.add_seed(parser)
     options.add_out(parser)
     options.add_hardware(parser)
 
@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from irsfec_hdl import HardwareOptions, generate
 
-    code, hardware = require_outer(load_code(args.code)), HardwareOptions(**options.hardware(args))
+    code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
     with output.progress() as step:
         step("generating Verilog")
         manifest = generate(code, args.out, hardware)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from irsfec import ConcatenatedCode, IRSCode, plots
+from irsfec.codefile import load_code
+from irsfec.concatenated import DEFAULT_SOFT_BITS
+from irsfec.concatenated.code import MAX_SEED
 from irsfec.result import MODES
 
-HARDWARE = ("prefix", "engines", "mode", "erasures", "message_only")
+HARDWARE = ("prefix", "engines", "mode", "erasures", "message_only", "inner", "soft_bits")
 _MAX_POINTS = 10_000
 
 
@@ -19,6 +23,28 @@ def add_code(parser: ArgumentParser, *, required: bool) -> None:
     parser.add_argument(
         "--code", required=required, metavar="C", help="a preset's name, or a TOML file"
     )
+
+
+def add_randomize(parser: ArgumentParser) -> None:
+    """``--randomize``, which :func:`code` reads."""
+    parser.add_argument(
+        "--randomize",
+        action="store_true",
+        default=None,
+        help="add the randomiser to a concatenated code, from --seed or else seed 0",
+    )
+
+
+def code(args: Namespace) -> IRSCode | ConcatenatedCode:
+    """The code of ``--code``. ``--randomize`` gives it a randomiser, if it has none."""
+    loaded = load_code(args.code)
+    if not args.randomize:
+        return loaded
+    if isinstance(loaded, IRSCode):
+        raise ValueError("--randomize needs an inner code; without one, bad columns are uniform")
+    if loaded.randomizer_seed is not None:
+        return loaded
+    return dataclasses.replace(loaded, randomizer_seed=getattr(args, "seed", 0) & MAX_SEED)
 
 
 def add_out(parser: ArgumentParser) -> None:
@@ -34,10 +60,16 @@ def add_seed(parser: ArgumentParser) -> None:
 
 
 def add_frames(parser: ArgumentParser) -> None:
-    """``--seed`` and ``--frames``."""
+    """``--seed``, ``--frames`` and ``--ebn0``."""
     add_seed(parser)
     parser.add_argument(
         "--frames", type=int, metavar="N", help="how many frames (default: one for each case)"
+    )
+    parser.add_argument(
+        "--ebn0",
+        type=float,
+        metavar="DB",
+        help="for a concatenated code: in place of the cases, frames with noise at this Eb/N0",
     )
 
 
@@ -63,6 +95,9 @@ def add_decoding(parser: ArgumentParser) -> None:
         ("--message-only", "the decoder puts out only the message columns"),
     ):
         parser.add_argument(flag, action="store_true", default=None, help=meaning)
+    add = parser.add_argument
+    add("--inner", choices=("soft", "hard"), help="the bits that a receiver takes (default soft)")
+    add("--soft-bits", type=int, metavar="W", help=f"their width (default {DEFAULT_SOFT_BITS})")
 
 
 def hardware(args: Namespace) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import itertools
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -10,9 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from irsfec import ConcatenatedCode, IRSCode, plots
-from irsfec.codefile import load_code, to_table
+from irsfec.codefile import to_table
 from irsfec.concatenated import DEFAULT_SOFT_BITS, INNER_DECODERS
-from irsfec.concatenated.code import MAX_SEED
 from irsfec.concatenated.quantizer import soft_width
 from irsfec.result import MODES
 
@@ -45,7 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--decoders", nargs="+", choices=MODES, default=MODES, help="default all")
     add("--inner", choices=INNER_DECODERS, default="ml", help="the inner decoder (default ml)")
     add("--soft-bits", type=int, metavar="W", help=f"for fixed (default {DEFAULT_SOFT_BITS})")
-    add("--randomize", action="store_true", help="add the randomiser, from the same seed")
+    options.add_randomize(parser)
     add("--stratified", action="store_true", help="estimate rates that counting cannot reach")
     add("--min-errors", type=int, metavar="E", help="end a point at E for each decoder (100)")
     add("--max-frames", type=int, metavar="N", help="or at N frames (1000000; 50000 a stratum)")
@@ -56,7 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from irsfec.simulation import simulate
 
-    code = _code(args)
+    code = options.code(args)
     points = options.sweep_points(args, code)
     if args.out.is_dir():
         raise ValueError(f"{args.out} is a folder, but --out takes the name of a CSV file")
@@ -93,17 +91,6 @@ def run(args: Namespace) -> int:
         head = {"format": FORMAT, "code": to_table(code), "settings": settings, "resumed": resumed}
         output.print_json(head | {"points": points_run})
     return 0
-
-
-def _code(args: Namespace) -> IRSCode | ConcatenatedCode:
-    code = load_code(args.code)
-    if not args.randomize:
-        return code
-    if isinstance(code, IRSCode):
-        raise ValueError("--randomize needs an inner code; without one, bad columns are uniform")
-    if code.randomizer_seed is not None:
-        return code
-    return dataclasses.replace(code, randomizer_seed=args.seed & MAX_SEED)
 
 
 def _row(result: Result) -> dict[str, Any]:

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import checks
-from irsfec.codefile import load_code, require_outer
 
 from . import options, output
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=True)
+    options.add_randomize(parser)
     options.add_hardware(parser)
     parser.add_argument(
         "--core",
@@ -32,7 +32,7 @@ def run(args: Namespace) -> int:
     from irsfec_hdl import HardwareOptions
     from irsfec_hdl.synthesis import measure
 
-    code, hardware = require_outer(load_code(args.code)), HardwareOptions(**options.hardware(args))
+    code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
     seeds = range(1, checks.integer("--seeds", args.seeds, 1, 100) + 1)
     with tempfile.TemporaryDirectory(prefix="irsfec-") as scratch, output.progress() as step:
         figures = measure(

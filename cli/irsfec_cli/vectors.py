@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from irsfec.codefile import load_code, require_outer
-
 from . import options, output
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=True)
+    options.add_randomize(parser)
     options.add_out(parser)
     options.add_frames(parser)
     options.add_decoding(parser)
@@ -20,10 +19,11 @@ def run(args: Namespace) -> int:
     from irsfec_cosim.vectors import directed_set, write_set
     from irsfec_hdl import HardwareOptions
 
-    code, hardware = require_outer(load_code(args.code)), HardwareOptions(**options.hardware(args))
+    code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
     with output.progress() as step:
         step("running the model")
-        manifest = write_set(directed_set(code, args.seed, args.frames, hardware), args.out)
+        vectors = directed_set(code, args.seed, args.frames, hardware, args.ebn0)
+        manifest = write_set(vectors, args.out)
     if args.json:
         output.print_json(manifest)
     else:

@@ -21,7 +21,7 @@ _LANES = {"symbols": "row", "errors": "row", "locator": "coefficient"}
 
 def block(name: str, folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> Device:
     """One block in a folder that was generated with ``blocks=True``."""
-    code, entry = vectors.code, manifest["blocks"][name]
+    code, entry = vectors.outer, manifest["blocks"][name]
     fields = {
         port: {
             field: Bits(low, code.m, width // code.m, _LANES[field])
@@ -66,7 +66,7 @@ def _words(fields: Mapping[str, Bits], payloads: _Payloads) -> list[int]:
 
 def _payloads(vectors: VectorSet, frame: int) -> dict[str, dict[str, _Payloads]]:
     """For each block and stream, one frame's beats."""
-    code, layout = vectors.code, vectors.layouts
+    code, layout = vectors.outer, vectors.layouts
     n, rounds, last = code.n, max(code.parity), last_flags(code.n)
     table = {name: frames[frame] for name, frames in vectors.tables.items()}
     locator, status = (

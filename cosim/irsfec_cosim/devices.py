@@ -13,6 +13,8 @@ from .vectors.layout import Bits, Layout
 
 #: The clock at which a word was seen, and the word, or None if it had an x or z bit.
 Seen = tuple[int, int | None]
+#: As a word's ignored bits: it may be anything, even x.
+ANYTHING = -1
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,11 @@ class Device:
     interval: int
     #: Only for cores. They have one stream each way, and their timing is exact, not a limit.
     framing: Framing | None = None
+    #: Clocks between a frame's input beats.
+    pace: int = 1
+    #: For a user's core: the longest silence, in clocks, and whether its output can be stalled.
+    timeout: int | None = None
+    can_stall: bool = True
 
     @property
     def probes(self) -> dict[str, list[str]]:
@@ -106,11 +113,13 @@ def port_tap(prefix: str, signal: str, layout: Layout) -> Tap:
 
 
 def probe_tap(probes: Sequence[Mapping[str, Any]], layout: Layout) -> Tap:
-    """A stage inside the decoder, from the manifest's probes for one solution's stage."""
+    """A stage inside a core, from the manifest's probes for one solution's stage."""
+    # An inner stage shows its whole word.
+    offsets = {"word": 0} | {name: bits.low for name, bits in layout.fields.items()}
     sources = []
     for probe in sorted(probes, key=lambda probe: probe["engine"]):
         wires = [[w] if isinstance(w, str) else w for w in probe["fields"].values()]
-        lows = [layout.fields[name].low for name in probe["fields"]]
+        lows = [offsets[name] for name in probe["fields"]]
         words = [dict(zip(word, lows, strict=True)) for word in zip(*wires, strict=True)]
         sources.append(Source(probe["valid"], words))
     return Tap(layout, sources)

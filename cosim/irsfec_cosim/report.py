@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from irsfec import storage
-from irsfec.code import arguments
-from irsfec_hdl import status
+from irsfec import ConcatenatedCode, IRSCode, storage
+from irsfec.codefile import to_table
+from irsfec_hdl import HardwareOptions, status
 from irsfec_hdl.export.design import FORMAT as RTL_FORMAT
 
 from .cores import CORES
@@ -51,25 +51,35 @@ class Report:
         """One scenario on one core."""
         return {(o.device.name, o.scenario): o for o in self.outcomes}[core, scenario]
 
+    def stages(self) -> dict[str, list[str]]:
+        """For each core, the stages that were compared."""
+        found: dict[str, list[str]] = {}
+        for outcome in self.outcomes:
+            stages = found.setdefault(outcome.device.name, [])
+            stages += [stage for stage in outcome.stages if stage not in stages]
+        return found
+
     def encoded(self) -> list[bool]:
-        """For each frame, whether the RTL encoder gave the codeword that was sent."""
-        return self._gave("encoder", self.vectors.tables["encoder_out"])
+        """For each frame, whether the RTL encoder or transmitter gave what was sent."""
+        sender, _ = self.vectors.cores
+        return self._gave(sender, self.vectors.tables[f"{sender}_out"])
 
     def corrected(self) -> list[bool]:
-        """For each frame, whether the RTL decoder gave what was sent, marked ok."""
+        """For each frame, whether the RTL decoder or receiver gave what was sent, marked ok."""
         failed, vectors = Bits(*status.FIELDS["failed"]), self.vectors
-        sent = [delivered(vectors.code, vectors.options, f) for f in vectors.tables["encoder_out"]]
+        code, (_, core) = vectors.outer, vectors.cores
+        sent = [delivered(code, vectors.options, f) for f in vectors.tables["encoder_out"]]
         return [
             restored and not any(word is None or failed.of(word) for word in statuses)
             for restored, statuses in zip(
-                self._gave("decoder", sent), self._output("decoder", "tuser"), strict=True
+                self._gave(core, sent), self._output(core, "tuser"), strict=True
             )
         ]
 
     def by_weight(self) -> list[WeightRow]:
         """One row for each weight in the set, ascending."""
         vectors = self.vectors
-        result = vectors.code.decode(vectors.symbols("decoder_in"), vectors.erased, "independent")
+        result = vectors.outer.decode(vectors.symbols("decoder_in"), vectors.erased, "independent")
         restored = (result.codeword == vectors.symbols("encoder_out")).all(axis=(1, 2))
         differing = {m.frame for outcome in self.outcomes for m in outcome.mismatches}
         rows: dict[int | None, WeightRow] = {}
@@ -99,33 +109,47 @@ def cosimulate(
 ) -> Report:
     """Run the scenarios on the cores generated into ``folder``, side by side."""
     manifest = read_rtl_manifest(folder, vectors)
-    devices = [core(folder, manifest, vectors) for core in CORES.values()]
+    devices = [CORES[core](folder, manifest, vectors) for core in vectors.cores]
     with ThreadPoolExecutor() as pool:
         runs = pool.map(lambda device: run(device, simulator, seed, scenarios), devices)
         return Report(vectors, [outcome for outcomes in runs for outcome in outcomes])
 
 
 def read_rtl_manifest(folder: Path, vectors: VectorSet | None = None) -> Mapping[str, Any]:
-    """The manifest of both generated cores, which must be for the vectors' code and options."""
+    """The manifest of generated cores, which must be those for the vectors' code and options."""
     manifest, path = storage.read_manifest(folder, RTL_FORMAT), folder / storage.MANIFEST
-    needed = {"options": DECODING, "modules": CORES, "cores": CORES}
-    for key in ("code", "files", "probes", *needed):
+
+    def need(key: str, names: Collection[str] = ()) -> None:
         if key not in manifest:
             raise ValueError(f"{path}: no entry {key!r}")
-        for name in needed.get(key, ()):
+        for name in names:
             if not isinstance(manifest[key], dict) or name not in manifest[key]:
                 raise ValueError(f"{path}: no entry {name!r} in {key!r}")
+
+    need("code")
+    need("files")
+    need("options", DECODING)
     if vectors is None:
         return manifest
-    if manifest["code"] != arguments(vectors.code):
+    if manifest["code"] != to_table(vectors.code):
         raise ValueError(f"the RTL in {folder} was generated for another code")
-    check_options(vectors, manifest["options"], f"the RTL in {folder}")
+    for key in ("modules", "cores", "probes"):
+        need(key, vectors.cores)
+    check_options(vectors, chain_options(vectors.code, manifest), f"the RTL in {folder}")
     return manifest
+
+
+def chain_options(code: IRSCode | ConcatenatedCode, manifest: Mapping[str, Any]) -> dict[str, Any]:
+    """The options in generated RTL's manifest that decide the vectors for its whole chain."""
+    names = decoding(code, HardwareOptions())
+    given = {name: value for name, value in manifest["options"].items() if name in names}
+    # Only the decoder beside a receiver takes erasures.
+    return given if isinstance(code, IRSCode) else given | {"erasures": False}
 
 
 def check_options(vectors: VectorSet, options: Mapping[str, Any], owner: str) -> None:
     """Refuse any of these hardware options that the vectors were not made for."""
-    for name, value in decoding(vectors.options).items():
+    for name, value in decoding(vectors.code, vectors.options).items():
         if options.get(name, value) != value:
             raise ValueError(
                 f"the vectors have {name} = {value}, but {owner} has {name} = {options[name]}"

@@ -43,6 +43,17 @@ class Outcome:
         """The number of clocks at which an input beat was offered and not taken."""
         return sum(record.stalls for record in self.records)
 
+    @property
+    def stages(self) -> list[str]:
+        """The stages of which a word was seen and compared, in their order."""
+        compared = (
+            tap.layout.stage
+            for name, tap in self.device.taps.items()
+            for trial, record in zip(self.trials, self.records, strict=True)
+            if name in trial.exchanges[0].expected and record.clocks.get(tap.sources[0].event)
+        )
+        return list(dict.fromkeys(compared))
+
     def clock_alone(self, mismatch: Mismatch) -> int:
         """The clock of a mismatch when this scenario is run alone."""
         return mismatch.clock - self.records[0].start + 1

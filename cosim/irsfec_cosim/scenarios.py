@@ -32,7 +32,8 @@ class Trial:
         streams = self.exchanges[0].inputs
         packets = {name: [exchange.inputs[name] for exchange in self.exchanges] for name in streams}
         due = {name: beats * len(self.exchanges) for name, beats in device.outputs.items()}
-        return Episode(seed, packets, due, self.phases, self.cut)
+        phases = [p if device.can_stall else Phase(p.clocks, p.idle) for p in self.phases]
+        return Episode(seed, packets, due, phases, self.cut)
 
 
 def line_rate(device: Device, draws: Draws) -> Iterator[Trial]:
@@ -53,7 +54,8 @@ def full_buffers(device: Device, draws: Draws) -> Iterator[Trial]:
     # A core that paces its input still has room for frames with no gap between them.
     beats = max(len(device.framing.ignored), *device.outputs.values()) if device.framing else None
     # A queue's depth is rounded up to a power of two, and registers hold a few more beats.
-    exchanges = _pick(device, draws, (2 * device.latency + 32) // (beats or device.interval) + 3)
+    room = 2 * _unpaced_latency(device) + 32
+    exchanges = _pick(device, draws, room // (beats or device.interval) + 3)
     stop = Phase(len(exchanges) * device.interval, backpressure=100)
     again = Phase(device.latency + device.interval, backpressure=100)
     yield Trial(exchanges, [stop, Phase(draws.between(1, device.interval)), again, Phase(1 << 30)])
@@ -112,6 +114,12 @@ DATA_SCENARIOS = (LINE_RATE, "stalls")
 def _in_flight(device: Device) -> int:
     """How many frames are in the device at once at line rate."""
     return device.latency // device.interval + 2
+
+
+def _unpaced_latency(device: Device) -> int:
+    """The latency without the gaps between a frame's input beats, for which no buffer is kept."""
+    gaps = len(device.framing.ignored) - 1 if device.framing else 0
+    return device.latency - gaps * (device.pace - 1)
 
 
 def _pick(device: Device, draws: Draws, count: int) -> list[Exchange]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from .bench.plan import Record
-from .devices import Device, Exchange, Seen
+from .devices import ANYTHING, Device, Exchange, Seen
 from .scenarios import Trial
 from .vectors.layout import Layout
 
@@ -94,7 +94,7 @@ def _first_difference(
         due, layout = exchange.expected.get(name, ()), tap.layout
         masks = exchange.ignored.get(name, [0] * len(due))
         words = [
-            (clock, word and word & ~mask)
+            (clock, 0 if mask == ANYTHING else word and word & ~mask)
             for (clock, word), mask in zip(seen[name], masks, strict=False)
         ]
         if mismatch := compare(layout, exchange.frame, due, words):
@@ -144,5 +144,8 @@ def _timing(
     following = record.clocks[source][(position + 1) * len(columns) :][:1]
     if following:
         yield from differs("the frame interval", entered[0], device.interval, following)
+    if len(entered) == len(columns):
+        due = (len(columns) - 1) * device.pace
+        yield from differs("the time to the last input beat", entered[0], due, entered[-1:])
     if left:
         yield from differs("the time to the last beat", left[0], beats - 1, left[beats - 1 :])

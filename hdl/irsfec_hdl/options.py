@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from irsfec import IRSCode, checks
+from irsfec import ConcatenatedCode, IRSCode, checks
 from irsfec.concatenated.quantizer import soft_width
 from irsfec.result import Mode, check_mode
 
@@ -65,6 +65,12 @@ class HardwareOptions:
     def soft_width(self) -> int | None:
         """The width of the receiver's soft bits; None if it takes hard ones."""
         return soft_width("fixed", self.soft_bits) if self.inner == "soft" else None
+
+
+def check_inner(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> None:
+    """Refuse a choice of inner decoder for a code that has none."""
+    if isinstance(code, IRSCode) and (options.inner != "soft" or options.soft_bits is not None):
+        raise ValueError("inner and soft_bits are for a concatenated code; this has no inner one")
 
 
 def check_limits(code: IRSCode) -> None:

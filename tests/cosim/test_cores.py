@@ -46,7 +46,7 @@ def joined(first, second):
 def check_every_scenario(code, folder, simulator, options=None):
     generate(code, folder, options)
     report = cosimulate(folder, directed_set(code), simulator)
-    for core in CORES:
+    for core in report.vectors.cores:
         assert_every_scenario([o for o in report.outcomes if o.device.name == core])
     return report
 
@@ -57,7 +57,7 @@ def test_preset_takes_worst_case_frames_at_line_rate(name, tmp_path):
     worst = worst_case_frames(code)
     vectors, cores = worst, ["decoder"]
     if name in THOROUGH:
-        vectors, cores = joined(directed_set(code, frames=THOROUGH[name]), worst), CORES
+        vectors, cores = joined(directed_set(code, frames=THOROUGH[name]), worst), worst.cores
     manifest = generate(code, tmp_path, cores=cores)
     devices = [CORES[core](tmp_path, manifest, vectors) for core in cores]
     report = Report(vectors, [run(d, Verilator(), scenarios=[LINE_RATE])[0] for d in devices])

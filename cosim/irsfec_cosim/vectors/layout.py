@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from irsfec import IRSCode
+from irsfec import ConcatenatedCode, IRSCode
 from irsfec.reference import locator_terms, row_groups
 from irsfec_hdl import HardwareOptions, status
 
@@ -75,8 +75,29 @@ def join(lanes: Iterable[int], size: int) -> int:
     return sum(value << i * size for i, value in enumerate(lanes))
 
 
-def layouts(code: IRSCode, options: HardwareOptions) -> dict[str, Layout]:
+def layouts(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[str, Layout]:
     """The tables of a vector set, in the order of the stages."""
+    if isinstance(code, IRSCode):
+        return _outer(code, options)
+    outer, length = _outer(code.outer, options), code.inner.n
+    axes, column = outer["encoder_out"].axes, outer["encoder_out"].fields
+    tables = {
+        **{name: outer.pop(name) for name in ("encoder_in", "encoder_out")},
+        "randomized": Layout("randomizer", axes, column),
+        "transmitter_out": Layout("inner_encoder", axes, {"bits": Bits(0, 1, length, "bit")}),
+        "receiver_in": Layout(
+            "channel", axes, {"inputs": Bits(0, options.soft_width or 1, length, "bit")}
+        ),
+        "inner_decoded": Layout("inner_decoder", axes, column),
+    }
+    if code.randomizer_seed is None:
+        del tables["randomized"]
+    else:
+        outer["decoder_in"] = Layout("derandomizer", axes, column)
+    return tables | outer
+
+
+def _outer(code: IRSCode, options: HardwareOptions) -> dict[str, Layout]:
     rounds, columns, message = max(code.parity), {"column": code.n}, {"column": max(code.k)}
     column, flags = Bits(0, code.m, code.depth, "row"), Bits(0, 1, code.depth, "row")
     tables = {

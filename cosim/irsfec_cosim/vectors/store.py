@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import checks, storage
-from irsfec.code import arguments
-from irsfec.codefile import from_table, require_outer
+from irsfec.codefile import from_table, to_table
+from irsfec.concatenated.code import outer_of
 from irsfec.files import read_words
 from irsfec_hdl import HardwareOptions
 
 from .layout import Layout, layouts
-from .vectorset import DECODING, Label, VectorSet, decoding
+from .vectorset import Label, VectorSet, check_decoding, decoding
 
 FORMAT = "irsfec-vectors/1"
 
@@ -34,8 +34,8 @@ def write_set(vectors: VectorSet, folder: Path) -> dict[str, Any]:
                 file.write(f"// frame {index}: {label.case}\n".encode() + _lines(layout, words))
     manifest = {
         "format": FORMAT,
-        "code": arguments(vectors.code),
-        **decoding(vectors.options),
+        "code": to_table(vectors.code),
+        **decoding(vectors.code, vectors.options),
         "seed": vectors.seed,
         "tables": tables,
         "frames": [dataclasses.asdict(label) for label in vectors.labels],
@@ -51,12 +51,14 @@ def read_set(folder: Path) -> VectorSet:
     """
     manifest = storage.read_manifest(folder, FORMAT)
     try:
-        code = require_outer(from_table(manifest["code"]))
+        code = from_table(manifest["code"])
         seed = checks.integer("seed", manifest["seed"])
-        labels = [_label(entry, code.n) for entry in manifest["frames"]]
+        labels = [_label(entry, outer_of(code).n) for entry in manifest["frames"]]
         if not labels:
             raise ValueError("there are no frames")
-        options = HardwareOptions(**{name: manifest[name] for name in DECODING})
+        names = decoding(code, HardwareOptions())
+        options = HardwareOptions(**{name: manifest[name] for name in names})
+        check_decoding(code, options)
         digests = {}
         for name, layout in layouts(code, options).items():
             entry = manifest["tables"][name]

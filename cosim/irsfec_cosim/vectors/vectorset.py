@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from irsfec import IRSCode
+from irsfec import ConcatenatedCode, IRSCode
+from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions
+from irsfec_hdl.options import check_inner, check_limits
 
 from .layout import Layout, layouts
 
@@ -19,9 +21,20 @@ from .layout import Layout, layouts
 DECODING = ("mode", "erasures", "message_only")
 
 
-def decoding(options: HardwareOptions) -> dict[str, Any]:
-    """The values of those options."""
-    return {name: getattr(options, name) for name in DECODING}
+def decoding(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[str, Any]:
+    """The values of those options, and for a concatenated code those of its inner decoder."""
+    values = {name: getattr(options, name) for name in DECODING}
+    if isinstance(code, IRSCode):
+        return values
+    return values | {"inner": options.inner, "soft_bits": options.soft_width}
+
+
+def check_decoding(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> None:
+    """Refuse a code and options that there can be no vectors for."""
+    check_limits(outer_of(code))
+    check_inner(code, options)
+    if isinstance(code, ConcatenatedCode) and options.erasures:
+        raise ValueError("a receiver takes no erasures; for vectors with them, use the outer code")
 
 
 @dataclass(frozen=True)
@@ -44,6 +57,8 @@ class Frame:
     erased: NDArray[np.bool_]
     #: Whether ``sent`` is the truth rather than a stand-in.
     known: bool = True
+    #: For a concatenated code, the receiver's inputs, of shape ``(outer n, inner n)``.
+    inputs: NDArray[np.integer] | None = None
 
     @property
     def label(self) -> Label:
@@ -56,8 +71,8 @@ class Frame:
 class VectorSet:
     """Frames with everything that the model computes for them."""
 
-    code: IRSCode
-    #: Only those in :data:`DECODING` count.
+    code: IRSCode | ConcatenatedCode
+    #: Only those in :func:`decoding` count.
     options: HardwareOptions
     seed: int
     labels: Sequence[Label]
@@ -68,6 +83,18 @@ class VectorSet:
 
     def __len__(self) -> int:
         return len(self.labels)
+
+    @property
+    def outer(self) -> IRSCode:
+        """The outer code, or the code itself if it has no inner one."""
+        return outer_of(self.code)
+
+    @property
+    def cores(self) -> tuple[str, str]:
+        """The cores at the two ends of the code's whole chain."""
+        if isinstance(self.code, IRSCode):
+            return "encoder", "decoder"
+        return "transmitter", "receiver"
 
     @cached_property
     def layouts(self) -> dict[str, Layout]:
@@ -83,4 +110,4 @@ class VectorSet:
         """A table of columns as an array of shape ``(frames, depth, columns)``."""
         (column,) = self.layouts[table].fields.values()
         frames = [[column.split(word) for word in frame] for frame in self.tables[table]]
-        return np.array(frames, self.code.dtype).swapaxes(-1, -2)
+        return np.array(frames, self.outer.dtype).swapaxes(-1, -2)

@@ -13,7 +13,7 @@ from irsfec.code import arguments
 from irsfec.codefile import to_table
 from irsfec.concatenated.code import outer_of
 
-from ..options import HardwareOptions, check_limits
+from ..options import HardwareOptions, check_inner, check_limits
 
 if TYPE_CHECKING:
     from ..cores.axi import AxiCore
@@ -40,6 +40,7 @@ def generate(
     """
     outer, options = outer_of(code), options or HardwareOptions()
     check_limits(outer)
+    check_inner(code, options)
     storage.check_destination(Path(out_dir), FORMAT)
     from .blocks import block_tops
     from .verilog import convert
@@ -50,8 +51,6 @@ def generate(
     settled: dict[str, Any] = {}
     if isinstance(code, ConcatenatedCode):
         settled["soft_bits"] = options.soft_width
-    elif options.inner != "soft" or options.soft_bits is not None:
-        raise ValueError("inner and soft_bits are for a concatenated code; this has no inner one")
     built = {name: _build(name, code, options) for name in names if cores is None or name in cores}
     if "decoder" in built:
         settled["engines"] = built["decoder"].engines

@@ -8,9 +8,10 @@ from irsfec_hdl import HardwareOptions
 from .case import Case
 from .erasures import erasure_cases, random_errata
 from .errors import error_cases
+from .inner import chain_frames, noisy_frame
 from .modes import mode_cases
 
-__all__ = ["Case", "directed_cases", "random_case"]
+__all__ = ["Case", "chain_frames", "directed_cases", "noisy_frame", "random_case"]
 
 
 def directed_cases(code: IRSCode, options: HardwareOptions) -> list[Case]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irsfec import IRSCode, Reason
 from irsfec.draws import Draws
@@ -17,6 +18,14 @@ SUCCESS = frozenset({Reason.NONE})
 FAILURE = frozenset(Reason) - SUCCESS
 #: Each case meets its conditions in most draws, if it exists for the code at all.
 _ATTEMPTS = 64
+
+
+def codeword(code: IRSCode, draws: Draws, fill: int | None = None) -> NDArray[np.integer]:
+    """The codeword of a random message, or of one with ``fill`` in every symbol."""
+    message = np.zeros((code.depth, max(code.k)), code.dtype)
+    for row, k in enumerate(code.k):
+        message[row, :k] = [draws.bits(code.m) for _ in range(k)] if fill is None else fill
+    return code.encode(message)
 
 
 @dataclass(frozen=True)
@@ -36,12 +45,7 @@ class Case:
 
     def draw(self, code: IRSCode, draws: Draws) -> Frame | None:
         """The first frame that meets the conditions, if there is one."""
-        message = np.zeros((code.depth, max(code.k)), code.dtype)
-        for row, k in enumerate(code.k):
-            message[row, :k] = (
-                [draws.bits(code.m) for _ in range(k)] if self.fill is None else self.fill
-            )
-        sent = code.encode(message)
+        sent = codeword(code, draws, self.fill)
         for _ in range(_ATTEMPTS):
             drawn = self.errors(Patterns(code, draws))
             errors, erased = drawn if isinstance(drawn, Errata) else Errata.unflagged(drawn)

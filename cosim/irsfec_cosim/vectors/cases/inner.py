@@ -1,0 +1,115 @@
+"""The frames of a concatenated code: noise on the channel, and the inner decoder's corners."""
+
+from __future__ import annotations
+
+import bisect
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irsfec.draws import Draws
+
+from ..channel import Channel, Inputs
+from ..vectorset import Frame
+from .case import codeword
+from .errors import error_cases
+
+#: The Eb/N0 that a frame of a wanted weight is chosen from, in dB and from the quietest on.
+_LEVELS = [twentieths / 20 for twentieths in range(400, -401, -1)]
+#: Outcomes that noise would hardly ever give. A frame is long, so the other cases are left out.
+_OUTER_CASES = ("clean", "rare-failure", "miscorrection")
+
+
+def chain_frames(channel: Channel, seed: int) -> Iterator[Frame]:
+    """One frame for each directed case."""
+    outer = channel.code.outer
+    cases = {case.name: case for case in error_cases(outer)}
+    for name in _OUTER_CASES:
+        if name in cases and (frame := cases[name].draw(outer, Draws(seed, name, 0))):
+            yield _frame(channel, name, frame.sent, channel.noiseless(frame.received))
+    for weight in sorted({outer.t_guaranteed, outer.t_max}):
+        yield _awgn_by_weight(channel, Draws(seed, "awgn", weight), weight, past=False)
+    yield _awgn_by_weight(channel, Draws(seed, "awgn", "past"), outer.t_max, past=True)
+    for name, inputs in (_SOFT_CORNERS if channel.soft_bits else _HARD_CORNERS).items():
+        draws = Draws(seed, "inner", name)
+        sent = codeword(outer, draws)
+        yield _frame(channel, name, sent, inputs(channel, channel.signal(sent), draws))
+
+
+def noisy_frame(channel: Channel, draws: Draws, ebn0_db: float | None) -> Frame:
+    """A random codeword in AWGN. With no Eb/N0, it has any weight up to just past t_max."""
+    outer = channel.code.outer
+    if ebn0_db is None:
+        return _awgn_by_weight(channel, draws, draws.between(0, outer.t_max + 1), past=False)
+    return _awgn(channel, codeword(outer, draws), channel.noise(draws), ebn0_db)
+
+
+def _awgn_by_weight(channel: Channel, draws: Draws, weight: int, *, past: bool) -> Frame:
+    """Noise that is turned up to the last level with at most ``weight`` bad columns, or past it."""
+    sent, noise = codeword(channel.code.outer, draws), channel.noise(draws)
+
+    def too_many(ebn0_db: float) -> bool:
+        return (_awgn(channel, sent, noise, ebn0_db).label.weight or 0) > weight
+
+    first = bisect.bisect_left(_LEVELS, True, 1, len(_LEVELS) - 1, key=too_many)
+    return _awgn(channel, sent, noise, _LEVELS[first if past else first - 1])
+
+
+def _awgn(channel: Channel, sent: NDArray[np.integer], noise: Inputs, ebn0_db: float) -> Frame:
+    return _frame(channel, f"awgn {ebn0_db:g} dB", sent, channel.awgn(sent, noise, ebn0_db))
+
+
+def _frame(channel: Channel, case: str, sent: NDArray[np.integer], inputs: Inputs) -> Frame:
+    return Frame(case, sent, channel.received(inputs), np.zeros(sent.shape, bool), inputs=inputs)
+
+
+def _uniform(shape: tuple[int, ...], draws: Draws, low: int, high: int) -> Inputs:
+    return np.reshape([draws.between(low, high) for _ in range(np.prod(shape))], shape)
+
+
+def _flipped(signal: Inputs, draws: Draws, fewest: int, most: int) -> Inputs:
+    """The signal with some wrong signs in each word."""
+    values = signal.copy()
+    for word in values:
+        word[draws.sample(range(len(word)), draws.between(fewest, most))] *= -1
+    return values
+
+
+def _soft_ties(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
+    """Each word has one magnitude and some zeros, so that many sums are equal."""
+    magnitudes = _uniform((len(signal), 1), draws, 1, channel.largest)
+    return magnitudes * _uniform(signal.shape, draws, -1, 1)
+
+
+def _saturated(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
+    """Wrong signs at full scale give the largest metrics that a best codeword can have."""
+    return channel.largest * _flipped(signal, draws, 0, channel.code.inner.distance)
+
+
+def _most_negative(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
+    """Ties at full scale, which fall the other way if the extra value is not saturated."""
+    values = _saturated(channel, signal, draws) * (_uniform(signal.shape, draws, 0, 7) > 0)
+    return values - (values < 0) * _uniform(signal.shape, draws, 0, 1)
+
+
+def _hard_ties(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
+    """One wrong bit more than the code is sure to correct."""
+    wrong = (channel.code.inner.distance + 1) // 2
+    return channel.inputs(_flipped(signal, draws, wrong, wrong))
+
+
+_Corner = Callable[[Channel, Inputs, Draws], Inputs]
+_SOFT_CORNERS: dict[str, _Corner] = {
+    "ties": _soft_ties,
+    "zero-inputs": lambda channel, signal, draws: np.zeros_like(signal),
+    "saturated": _saturated,
+    "most-negative": _most_negative,
+    "random-inputs": lambda c, signal, draws: _uniform(signal.shape, draws, ~c.largest, c.largest),
+}
+_HARD_CORNERS: dict[str, _Corner] = {
+    "ties": _hard_ties,
+    "zero-inputs": lambda channel, signal, draws: np.zeros_like(signal),
+    "one-inputs": lambda channel, signal, draws: np.ones_like(signal),
+    "random-inputs": lambda channel, signal, draws: _uniform(signal.shape, draws, 0, 1),
+}
