@@ -53,7 +53,7 @@ def test_text_is_portable(tmp_path):
         text = (tmp_path / file).read_text()
         assert all(name.startswith(top) for name in re.findall(r"^module (\S+)", text, re.M))
         assert f"module {top}(aclk, aresetn, s_axis_tdata, s_axis_tvalid," in text
-        assert not re.search(r"initial|^\s*reg [^;]*=|always @\*|__|Yosys", text, re.M)
+        assert not re.search(r"initial|^\s*reg [^;]*=|always @\*|__|Yosys|\bsignal\b", text, re.M)
 
 
 def test_two_configurations_compile_together(tmp_path):

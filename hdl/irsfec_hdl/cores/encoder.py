@@ -31,7 +31,9 @@ class Encoder(AxiCore):
         self.latency = Framer.latency + SkidBuffer.latency
         self.frame_interval = self.output_beats = code.n
         self.input_beats = max(code.k)
-        self._probe = Probe("encoder", Signal(name="encoded"), {"word": Signal(self._bits)})
+        self._probe = Probe(
+            "encoder", Signal(name="encoded"), {"word": Signal(self._bits, name="word")}
+        )
         self.probes = ProbeWires([self._probe, *(stage.probe for stage in inner)] if inner else [])
         if inner:
             self.latency += sum(stage.latency for stage in inner) + SkidBuffer.latency

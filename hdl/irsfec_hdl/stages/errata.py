@@ -44,7 +44,8 @@ class Errata(wiring.Component):
         m = Module()
         group, code = self._group, self._group.code
         gf = Arithmetic(m, code.field)
-        first, gathered = Signal(init=1), Signal()
+        first = Signal(init=1)
+        gathered = Signal()
         sums = Accumulator(m, self.columns, self.columns.payload, allowed=~first | gathered)
         start = named(m, "start", transfer(self.columns) & first)
         m.d.comb += self.syndromes.ready.eq(~gathered)

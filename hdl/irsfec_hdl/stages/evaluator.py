@@ -43,7 +43,8 @@ class Evaluator(wiring.Component):
         gf = Arithmetic(m, group.code.field)
         slices = -(-group.degree // lanes)
         taps = Signal(group.degree * width, reset_less=True)
-        loaded, full = Signal(), Signal()
+        loaded = Signal()
+        full = Signal()
         m.d.comb += self.locator.ready.eq(~loaded)
         with m.If(~loaded):
             m.d.sync += [
@@ -64,7 +65,9 @@ class Evaluator(wiring.Component):
         padded = Cat(taps, Const(0, (slices * lanes - group.degree) * width))
         factors = Signal(lanes * width, reset_less=True)
         column = Signal(group.column_bits, reset_less=True)
-        issued, at_top, finished = Signal(), Signal(reset_less=True), Signal()
+        issued = Signal()
+        at_top = Signal(reset_less=True)
+        finished = Signal()
         m.d.sync += [
             factors.eq(select(number, symbols(padded, lanes * width))),
             column.eq(self.syndromes.payload.symbols),

@@ -39,7 +39,8 @@ class Shortening(wiring.Component):
         self._group = group = RowGroup.whole(code)
         #: Clocks between frames: Psi is held until the last syndrome has passed.
         self.interval = group.rounds + 2
-        fields = {"symbols": Signal(group.column_bits), "usable": Signal(group.depth)}
+        widths = {"symbols": group.column_bits, "usable": group.depth}
+        fields = {name: Signal(width, name=name) for name, width in widths.items()}
         self.probe = Probe("sequences", Signal(name="shortened"), fields)
         super().__init__(
             {

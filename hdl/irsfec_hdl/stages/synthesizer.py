@@ -50,9 +50,13 @@ class Synthesizer(wiring.Component):
         group, operand, length = self._group, self._operand, self._length
         gf, width = Arithmetic(m, group.code.field), group.code.m
 
-        idle, scaling, adjusting, done = Signal(init=1), Signal(), Signal(), Signal()
+        idle = Signal(init=1)
+        scaling = Signal()
+        adjusting = Signal()
+        done = Signal()
         # The window is a step ahead, so it has nothing to fetch once it holds the last syndrome.
-        exhausted, final = Signal(reset_less=True), Signal(reset_less=True)
+        exhausted = Signal(reset_less=True)
+        final = Signal(reset_less=True)
         fetch = named(m, "fetch", idle | (adjusting & ~exhausted))
         commit = named(m, "commit", adjusting & (exhausted | self.i.valid))
         m.d.sync += [
@@ -62,7 +66,8 @@ class Synthesizer(wiring.Component):
             done.eq((adjusting & final) | (done & ~self.o.ready)),
         ]
         window, next_usable = self._window(m, fetch, exhausted)
-        usable, primed = Signal(reset_less=True), Signal(reset_less=True)
+        usable = Signal(reset_less=True)
+        primed = Signal(reset_less=True)
 
         state = data.StructLayout(
             {

@@ -42,7 +42,9 @@ class Framer(wiring.Component):
         wiring.connect(m, skid.o, wiring.flipped(self.o))
         beat = Signal(range(max(self._beats, 2)))
         last = Signal(init=self._beats == 1)
-        padding, dropping, pausing = Signal(), Signal(), Signal()
+        padding = Signal()
+        dropping = Signal()
+        pausing = Signal()
 
         m.d.comb += [
             self.i.ready.eq(skid.i.ready & ~padding & ~pausing),
