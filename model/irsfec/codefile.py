@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import inspect
 import os
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -17,6 +18,9 @@ from .files import read_document
 from .presets import preset, preset_names
 
 _MAX_CHARACTERS = 1 << 19  # room for the largest generator matrix, as lists of numbers
+_MAX_MESSAGE = 300
+#: TOML also nests by dotted keys, which take its parser quadratic time and memory.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|'[^'\n]*+'|"(?:[^"\\\n]|\\.)*+")[ \t]*+){16}""")
 _PARAMETERS = inspect.signature(IRSCode).parameters
 
 
@@ -31,11 +35,13 @@ def load_code(source: str | os.PathLike[str]) -> IRSCode | ConcatenatedCode:
         names_a_file = path.exists() or path.suffix or len(path.parts) > 1
         if source.strip().lower() in preset_names() or not source or not names_a_file:
             return preset(source)
-    table = read_document(path, tomllib.loads, _MAX_CHARACTERS)
+    table = read_document(path, _parse, _MAX_CHARACTERS)
     try:
         return from_table(table)
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        cause = str(error)  # It may quote a value of any size.
+        cause = cause if len(cause) <= _MAX_MESSAGE else cause[:_MAX_MESSAGE] + "..."
+        raise ValueError(f"{path}: {cause}") from None
 
 
 def require_outer(code: IRSCode | ConcatenatedCode) -> IRSCode:
@@ -44,7 +50,7 @@ def require_outer(code: IRSCode | ConcatenatedCode) -> IRSCode:
         return code
     names = [name for name in preset_names() if preset(name) == code.outer]
     advice = f"use the preset {names[0]}" if names else "leave out the key inner"
-    raise ValueError(f"there is no hardware for an inner code; for the outer code alone, {advice}")
+    raise ValueError(f"this covers only the outer code of a concatenated one: {advice}")
 
 
 def to_table(code: IRSCode | ConcatenatedCode) -> dict[str, Any]:
@@ -70,6 +76,12 @@ def from_table(table: Mapping[str, Any]) -> IRSCode | ConcatenatedCode:
     if seed is not None:
         raise ValueError("randomizer_seed needs an inner code")
     return outer
+
+
+def _parse(text: str) -> dict[str, Any]:
+    if _DEEP_KEY.search(text):
+        raise ValueError("a dotted key is nested too deeply")
+    return tomllib.loads(text)
 
 
 def _inner_code(value: Any) -> InnerCode:

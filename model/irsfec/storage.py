@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import os
+import secrets
+import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -17,15 +20,35 @@ _MAX_MANIFEST_CHARACTERS = 1 << 26
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Open a scratch file that takes the place of ``path`` only if the block ends normally."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with scratch.open("wb") as file:
+    """Open a scratch file that takes the place of ``path`` only if the block ends normally.
+
+    A symbolic link is followed, and a file keeps its permissions. A pipe or a device has no
+    content to protect, and is written directly.
+    """
+    if path.exists() and not path.is_file():
+        with path.open("wb") as file:
             yield file
-        scratch.replace(path)
+        return
+    target = Path(os.path.realpath(path))
+    replaces = os.path.lexists(target)
+    if replaces and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
+    scratch = target.with_name(f".{target.name[:48]}.{secrets.token_hex(4)}.part")
+    try:
+        with suppress(FileExistsError):  # A file in the folder's place: open() says it better.
+            target.parent.mkdir(parents=True, exist_ok=True)
+        with scratch.open("xb") as file:
+            if replaces:
+                shutil.copymode(target, scratch)
+            yield file
+        scratch.replace(target)
+    except OSError as error:
+        if error.filename == str(scratch):
+            error.filename = str(path)
+        raise
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

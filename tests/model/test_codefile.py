@@ -1,9 +1,12 @@
 """Codes from presets' names and TOML files."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from irsfec import preset
-from irsfec.codefile import load_code
+from irsfec.codefile import load_code, to_table
+from support.codes import codes
 
 CLEAN = "m = 8\nn = 255\nk = [223, 223, 223]\npoly = 0x11D\nfirst_root = 223\n"
 
@@ -38,14 +41,38 @@ def test_variants_read_as_the_clean_file(content, tmp_path):
         (CLEAN.replace("255", "256"), "n can be at most 255"),
         (CLEAN.replace("n = ", "n "), "line 2"),
         ("k = " + "[" * 20_000, "nested too deeply"),
+        ("a." * 100_000 + "dotted = 1", "nested too deeply"),
+        ("[" + "'#' . " * 50_000 + "table]", "nested too deeply"),
+        (CLEAN.replace("0x11D", "0x" + "f" * 100_000), "poly"),
+        (CLEAN.replace("[223", "[" + "223, " * 50_000 + "9"), "depth must be from 1 to 256"),
         ("#" * 600_000, "too large"),
     ],
     ids=lambda value: value[-24:],
 )
 def test_refusals_name_the_file_and_the_cause(content, message, tmp_path):
     (tmp_path / "bad.toml").write_text(content)
-    with pytest.raises(ValueError, match=f"bad.toml.*{message}"):
+    with pytest.raises(ValueError, match=f"bad.toml.*{message}") as refusal:
         load_code(tmp_path / "bad.toml")
+    assert len(str(refusal.value)) < 500
+
+
+@given(codes(), st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32"]), st.randoms())
+def test_any_code_in_any_spelling(tmp_path_factory, code, encoding, random):
+    def spell(value):
+        if isinstance(value, list):
+            return "[" + random.choice([",", " ,\n "]).join(map(spell, value)) + "]"
+        if isinstance(value, bool):
+            return random.choice([str(value).lower(), f'"{value}"'])
+        return random.choice([str(value), f"'{value}'", f'"{value:#x}"'])
+
+    lines = [
+        random.choice([key, key.upper(), f"\t{key} "]) + "=" + spell(value)
+        for key, value in to_table(code).items()
+    ]
+    random.shuffle(lines)
+    path = tmp_path_factory.getbasetemp() / "spelt.toml"
+    path.write_bytes(random.choice(["\n", "\r\n", "\r", " # é\n\n"]).join(lines).encode(encoding))
+    assert load_code(path) == code
 
 
 def test_a_name_is_a_preset_first_and_a_file_second(tmp_path, monkeypatch):

@@ -2,47 +2,66 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..code import IRSCode
-from .hextext import read_symbols
-
-FORMATS = ("bin", "hex")
-_HEX_EXTENSIONS = (".hex", ".mem", ".memh", ".txt")
+from .symbols import Symbols
 
 
-def to_frames(symbols: NDArray[np.integer], depth: int, columns: int) -> NDArray[np.integer]:
+@dataclass(frozen=True)
+class Batch:
+    """Some frames found in a stream."""
+
+    #: ``(frames, depth, n)``.
+    frames: Symbols
+    #: The bit of the stream at which each frame starts, with its marker if it has one.
+    starts: NDArray[np.int64]
+    #: These are not whole frames. They count as failed, even if they would decode.
+    broken: NDArray[np.bool_]
+
+
+def to_frames(symbols: Symbols, depth: int, columns: int) -> Symbols:
     """Whole frames in wire order, as an array of shape ``(frames, depth, columns)``."""
     return symbols.reshape(-1, columns, depth).swapaxes(-1, -2)
 
 
-def to_wire(frames: NDArray[np.integer]) -> NDArray[np.integer]:
+def to_wire(frames: Symbols) -> Symbols:
     """The symbols of ``(..., depth, columns)`` frames, in wire order."""
-    return frames.swapaxes(-1, -2).reshape(-1)
+    *axes, depth, columns = frames.shape
+    wire = np.empty((*axes, columns, depth), frames.dtype)
+    for row in range(depth):  # One transposing copy is slower: its inner loop is only depth long.
+        wire[..., row] = frames[..., row, :]
+    return wire.reshape(-1)
 
 
-def read_frames(
-    path: Path, code: IRSCode, file_format: str | None = None
-) -> tuple[NDArray[np.integer], int]:
-    """The whole frames in a file, and the number of symbols left over after the last.
+def to_messages(symbols: Symbols, code: IRSCode) -> Symbols:
+    """Whole messages in wire order with the parity left out, as ``(frames, depth, max k)``."""
+    if len(set(code.k)) > 1:
+        packed = symbols.reshape(-1, sum(code.k))
+        symbols = np.zeros((len(packed), code.depth * max(code.k)), packed.dtype)
+        symbols[:, _message_places(code)] = packed
+    return to_frames(symbols, code.depth, max(code.k))
 
-    :param file_format: one of :data:`FORMATS`. By default the extension decides.
-    """
-    if file_format is None:
-        file_format = "hex" if path.suffix.lower() in _HEX_EXTENSIONS else "bin"
-    symbols: NDArray[np.integer]
-    if file_format == "hex":
-        symbols = read_symbols(path, code.m)
-    elif code.m == 8:
-        symbols = np.frombuffer(path.read_bytes(), np.uint8)
-    else:
-        raise ValueError(f"{path} is read as binary, which needs m = 8; for m = {code.m} use hex")
-    size = code.depth * code.n
-    if len(symbols) < size:
-        raise ValueError(f"{path} holds {len(symbols)} symbols, but one frame has {size}")
-    left_over = len(symbols) % size
-    whole = symbols[: len(symbols) - left_over].astype(code.dtype)
-    return to_frames(whole, code.depth, code.n), left_over
+
+def from_messages(messages: Symbols, code: IRSCode) -> Symbols:
+    """The inverse of :func:`to_messages`, with one frame's symbols in each row."""
+    symbols = to_wire(messages).reshape(len(messages), -1)
+    return symbols[:, _message_places(code)] if len(set(code.k)) > 1 else symbols
+
+
+def cut(blocks: Iterable[Symbols], size: int) -> Iterator[Symbols]:
+    """A stream as arrays with ``size`` symbols in each row, but for a last, partial row."""
+    rest: Symbols = np.empty(0, np.uint8)
+    for block in blocks:
+        rest = np.concatenate([rest, block]) if len(rest) else block
+        if whole := len(rest) // size * size:
+            yield rest[:whole].reshape(-1, size)
+            rest = rest[whole:]
+
+
+def _message_places(code: IRSCode) -> NDArray[np.intp]:
+    return np.flatnonzero(np.arange(max(code.k))[:, None] < np.array(code.k))

@@ -18,12 +18,16 @@ _MARKS = {
 
 
 def open_text(path: Path) -> TextIO:
-    """Open UTF-8, UTF-16 or UTF-32 text with any line ends.
+    """Open a text file, as :func:`as_text` reads it."""
+    return as_text(path.open("rb"))
+
+
+def as_text(file: io.BufferedReader) -> io.TextIOWrapper:
+    """Read UTF-8, UTF-16 or UTF-32 text with any line ends.
 
     All data in our formats is ASCII. A byte of another code page therefore turns into U+FFFD,
     which is harmless in a comment and refused anywhere else.
     """
-    file = path.open("rb")
     return io.TextIOWrapper(file, _encoding(file.peek(4)[:4]), errors="replace")
 
 

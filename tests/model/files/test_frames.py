@@ -1,12 +1,20 @@
-"""Wire order, and files of frames."""
+"""Wire order, packed symbols, and files of frames with no markers."""
+
+import io
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from irsfec import IRSCode, preset
-from irsfec.files import read_frames, to_frames, to_wire
+from irsfec.files import SymbolReader, SymbolWriter, read_frames, symbols, to_frames, to_wire
+from irsfec.files.fit import find_start
+from irsfec.files.frames import from_messages, to_messages
+from support.codes import column_errors, generators, random_codewords
 
 CODE = IRSCode(m=8, n=5, k=(3,) * 8, poly=0x11D)
+CCSDS = preset("ccsds-i2")
 
 
 def test_a_counting_payload_keeps_its_order_at_depth_8():
@@ -18,19 +26,86 @@ def test_a_counting_payload_keeps_its_order_at_depth_8():
     assert (to_wire(CODE.decode(to_frames(wire, 8, 5)).message) == payload).all()
 
 
+def test_unequal_rows_take_their_message_in_wire_order_around_the_parity():
+    code = IRSCode(m=4, n=6, k=(3, 1, 2), poly=0x13)
+    messages = to_messages(np.arange(1, 7), code)
+    assert messages.tolist() == [[[1, 4, 6], [2, 0, 0], [3, 5, 0]]]
+    assert from_messages(messages, code).tolist() == [[1, 2, 3, 4, 5, 6]]
+
+
+@given(st.integers(2, 16), st.lists(st.integers(1, 30), min_size=1, max_size=4), generators)
+def test_packing_is_one_stream_of_bits_whatever_the_pieces(m, sizes, rng):
+    pieces = [
+        rng.integers(0, 1 << m, (1, size), np.uint8 if m <= 8 else np.uint16) for size in sizes
+    ]
+    sent = np.hstack(pieces)[0].tolist()
+    bits = "".join(f"{symbol:0{m}b}" for symbol in sent)
+    bits += "0" * (-len(bits) % 8)
+    for file_format in ("bin", "hex"):
+        file = io.BytesIO()
+        writer = SymbolWriter(file, file_format, m)
+        for piece in pieces:
+            writer.write(piece)
+        writer.finish()
+        if file_format == "bin":
+            assert file.getvalue() == int(bits, 2).to_bytes(len(bits) // 8)
+        else:
+            assert [int(word, 16) for word in file.getvalue().split()] == sent
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(symbols, "BLOCK_SYMBOLS", 8)
+            reader = SymbolReader(
+                io.BufferedReader(io.BytesIO(file.getvalue())), "", file_format, m
+            )
+            assert np.concatenate(list(reader))[: len(sent)].tolist() == sent
+        assert reader.is_fill(reader.bits - m * len(sent))
+
+
 def test_the_format_follows_the_extension_and_a_partial_frame_is_counted(tmp_path):
     data = bytes(range(87))
     (tmp_path / "a.dat").write_bytes(data)
     for name in ("b.HEX", "c.dat"):
         (tmp_path / name).write_text(data.hex())
     for name, file_format in (("a.dat", None), ("b.HEX", None), ("c.dat", "hex")):
-        frames, left_over = read_frames(tmp_path / name, CODE, file_format)
-        assert (to_wire(frames).tobytes(), left_over) == (data[:80], 7)
+        frames, (warning,) = read_frames(tmp_path / name, CODE, file_format)
+        assert to_wire(frames).tobytes() == data[:80]
+        assert "7 bytes are skipped" in warning
+
+
+def test_only_zero_bits_in_the_last_byte_pass_unreported(tmp_path):
+    code, path = preset("c1-outer"), tmp_path / "one.bin"  # 756 bits a frame
+    for tail, skipped in ((b"\xf0", 0), (b"\xf1", 1), (b"\xf0\0", 1)):
+        path.write_bytes(b"\xff" * 94 + tail)
+        frames, warnings = read_frames(path, code)
+        assert (frames.shape, frames.min(), len(warnings)) == ((1, 2, 63), 63, skipped)
 
 
 def test_refusals(tmp_path):
-    (tmp_path / "short.bin").write_bytes(bytes(39))
-    with pytest.raises(ValueError, match="holds 39 symbols, but one frame has 40"):
-        read_frames(tmp_path / "short.bin", CODE)
-    with pytest.raises(ValueError, match="for m = 6 use hex"):
-        read_frames(tmp_path / "short.bin", preset("c1-outer"))
+    path = tmp_path / "short.bin"
+    path.write_bytes(bytes(39))
+    with pytest.raises(ValueError, match="holds 39 bytes, but one frame has 40"):
+        read_frames(path, CODE)
+    with pytest.raises(ValueError, match="needs a code with m = 8"):
+        read_frames(path, preset("c1-outer"), framing="cadu")
+    with pytest.raises(ValueError, match="frames of only 6 bits; use hex"):
+        read_frames(path, IRSCode(m=2, n=3, k=1, poly=7))
+
+
+@pytest.mark.parametrize(("lost", "weight"), [(1, 0), (8, 0), (509, 0), (30, 2), (200, 20)])
+def test_the_start_is_found_without_markers(lost, weight):
+    """The small cuts matter most: read from symbol 0, those frames decode, to shifted data."""
+    rng = np.random.default_rng(lost)
+    frames = random_codewords(CCSDS, rng, 10) ^ column_errors(CCSDS, rng, 10, weight)
+    assert find_start(CCSDS, to_wire(frames)[lost:]) == 510 - lost
+
+
+@settings(max_examples=40)
+@given(st.sampled_from(["c1-outer", "ccsds-i1"]), st.booleans(), st.booleans(), generators)
+def test_errors_never_move_the_start(name, zeros, at_edge, rng):
+    code = preset(name)
+    size = code.depth * code.n
+    frames = to_wire(random_codewords(code, rng, 9) * (not zeros)).reshape(9, size)
+    length = rng.integers(1, 2 * code.depth * code.t_max)
+    for frame in frames:
+        start = 0 if at_edge else rng.integers(size - length)
+        frame[start : start + length] ^= rng.integers(1, 1 << code.m, length, np.uint8)
+    assert find_start(code, frames.ravel()) == 0

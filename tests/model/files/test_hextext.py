@@ -1,10 +1,14 @@
 """Hex text in all its usual forms."""
 
+import io
+
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from irsfec.files import read_symbols, read_words
+from irsfec.files import SymbolReader, hextext, read_words
+from support.measure import peak_bytes
 
 VALUES = [0x0A, 0xBC, 0x00, 0xFF]
 FORMS = {
@@ -19,6 +23,11 @@ FORMS = {
     "a base address": "@8000\n0a bc\n@8002\n00 ff",
     "blank lines": "\n\n0a bc\n  \n00 ff\n\n",
 }
+
+
+def read_symbols(path, m):
+    with path.open("rb") as file:
+        return np.concatenate(list(SymbolReader(file, path.name, "hex", m)))
 
 
 @pytest.fixture(scope="module")
@@ -85,3 +94,82 @@ def test_refusals_say_where(text, message, write):
 def test_any_mix_of_spellings(write, items):
     text = "".join(form.format(value) + gap for value, form, gap in items)
     assert read_words(write(text), 100) == [value for value, _, _ in items]
+
+
+def outcome(text, m, block, *, fast=True):
+    """The symbols or the refusal, when the text is read this many characters at a time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(hextext, "_BLOCK", block)
+        if not fast:
+            patch.setattr(hextext._Parser, "parse_plain", lambda parser, text: None)
+        try:
+            return np.concatenate(list(hextext.parse_symbols(io.StringIO(text), "f", m))).tolist()
+        except ValueError as error:
+            return str(error)
+
+
+PIECES = [
+    *"0a1F",
+    "3f",
+    "02",
+    " ",
+    "\n",
+    "\n",
+    ",",
+    "/*",
+    "*/",
+    "//",
+    "#",
+    "/",
+    "*",
+    "_",
+    "0x",
+    "@",
+]
+
+
+@given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join), st.sampled_from([6, 8, 10, 16]))
+def test_any_text_reads_the_same_in_blocks_of_any_size_and_on_both_paths(text, m):
+    expected = outcome(text, m, 1000, fast=False)
+    assert [outcome(text, m, block) for block in (1, 2, 3, 7, 1000)] == [expected] * 5
+
+
+@pytest.mark.parametrize("form", sorted(FORMS.keys() - {"cr"}))
+def test_every_form_split_at_every_place(form):
+    for block in range(1, 20):
+        assert outcome(FORMS[form], 8, block) == VALUES
+
+
+@given(st.binary(max_size=60))
+def test_any_bytes_give_symbols_or_a_refusal_with_a_line(write, data):
+    path = write(data.decode("latin-1"), "latin-1")
+    try:
+        assert read_symbols(path, 6).max(initial=0) < 64
+    except ValueError as error:
+        assert "some data.hex, line " in str(error)
+
+
+@pytest.mark.parametrize("form", ["{}", "0x{}// end", "/*{0}*/{0}", "#{0}\n{0}"])
+def test_one_huge_line_takes_little_memory(form, write):
+    data = np.random.default_rng(0).bytes(1 << 22)
+    path, pieces = write(form.format(data.hex())), []
+
+    def read():
+        position = 0
+        with path.open("rb") as file:
+            for block in SymbolReader(file, "", "hex", 8):
+                pieces.append(block.tobytes() == data[position : position + len(block)])
+                position += len(block)
+        assert position == len(data) and all(pieces)
+
+    assert peak_bytes(read) < 2 * len(data)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("1" * 10**6, "too long"), ("@" + "0" * 10**6, "too long"), ("_" * 10**6, "not hex")],
+    ids=["word", "address", "underscores"],
+)
+def test_an_endless_word_is_refused(text, message, write):
+    with pytest.raises(ValueError, match=f"line 2: .*{message}"):
+        read_words(write("00\n" + text), 64)

@@ -1,0 +1,39 @@
+"""Encode a file or a pipe of messages into frames."""
+
+from __future__ import annotations
+
+import dataclasses
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
+
+from irsfec.codefile import load_code, require_outer
+from irsfec.files import encode_stream
+
+from . import output, streams
+from .streams import count
+
+_FORMAT = "irsfec-encode/1"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    streams.add_arguments(parser, "messages", "frames")
+    parser.add_argument("--pad", action="store_true", help="complete the last message with zeros")
+
+
+def run(args: Namespace) -> int:
+    code = require_outer(load_code(args.code))
+    with streams.opened(args, code.m) as files:
+        source = files.source
+        done = encode_stream(
+            source, files.sink, code, args.framing, pad=args.pad, progress=files.progress
+        )
+    size = source.units(source.bits)
+    with redirect_stdout(files.report):
+        if args.json:
+            sizes = {"unit": source.unit, "input_size": size}
+            output.print_json({"format": _FORMAT, **dataclasses.asdict(done), **sizes})
+            return 0
+        print(f"encoded {count(size, source.unit)} into {count(done.frames, 'frames')}")
+        if done.padded:
+            print(f"padded the last message with {count(done.padded, 'zero ' + source.unit)}")
+    return 0
