@@ -5,96 +5,124 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import memory
+from amaranth.lib import data, memory
 
 from irsfec import InnerCode
 from irsfec.concatenated.binary import span
 
-from ..streams import Pass, Pipeline, named, select
+from ..gf import symbols
+from ..streams import Pass, Pipeline, named, select, transfer
 from .matrices import check_columns, message_rows
 from .metrics import choose, magnitude, metric_bits
 from .stage import WordStage, times_matrix
 
 #: The trellis has a state for each syndrome.
 MAX_CHECKS = 8
+#: From a bit leaving its lane to its decisions entering the RAM.
+_FORWARD_STAGES = 4
 
 
 class TrellisDecoder(WordStage):
     """Viterbi's algorithm at one code bit a clock, with all states in parallel.
 
     State s holds the cheapest set of flips, among the positions so far, whose syndrome is s. The
-    trace back starts from the syndrome of the hard decisions, while the next word goes forward.
+    trace back starts from the syndrome of the hard decisions. Routing the metrics to each other
+    takes a clock and comparing them another, so two words go forward in turn, on alternate clocks.
     """
 
     def __init__(self, code: InnerCode, soft_bits: int) -> None:
         self._code, self._soft_bits = code, soft_bits
         self._checks = max(code.n - code.k, 1)
         self._columns = [Const(column, self._checks) for column in check_columns(code)]
-        self.pace, self.latency = code.n, 2 * code.n + 6
+        self.pace, self.latency = code.n, 3 * code.n + _FORWARD_STAGES + 4
         super().__init__("inner_decoder", code.n * soft_bits, code.k)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        pipeline, forward = Pipeline(m, self.o), Pass(m, self._code.n)
-        m.d.comb += self.i.ready.eq(forward.run(pipeline.advance, self.i.valid))
-        soft = forward.hold("soft", self.i.payload.data, self._soft_bits)[: self._soft_bits]
-        hard = pipeline.register("hard", soft[-1])
-        restart = pipeline.register("restart", forward.loading, flag=True)
-        decisions = self._forward(m, pipeline, forward.index, soft, hard, restart)
+        n, pipeline = self._code.n, Pipeline(m, self.o)
+        bit, word = self._lanes(m, pipeline)
+        valid = pipeline.register("bit_valid", bit.valid, flag=True)
+        bit = bit.shape()(pipeline.register("bit", bit))
+        hard = pipeline.register("hard", bit.soft[-1], stages=2)
+        decisions = self._forward(m, pipeline, bit, valid, hard)
 
-        column = pipeline.register("column", select(forward.index, self._columns))
-        syndrome = Signal(self._checks)
-        so_far = named(m, "so_far", syndrome ^ Mux(hard, column, 0))
-        with m.If(pipeline.advance):
-            m.d.sync += syndrome.eq(Mux(restart, 0, so_far))
-
-        # Two words' decisions are kept: one half is written forwards, the other read backwards.
         m.submodules.ram = ram = memory.Memory(
             shape=len(decisions) + 1,
-            depth=2 << len(forward.index),
+            depth=1 << len(bit.position) + len(bit.bank),
             init=[],
             attrs={"no_rw_check": 1},
         )
         write = ram.write_port()
         read = ram.read_port()
-        half = Signal()
-        valid = pipeline.register("valid", forward.running, stages=2, flag=True)
-        complete = named(m, "complete", valid & pipeline.register("last", restart))
-        with m.If(pipeline.advance & complete):
-            m.d.sync += half.eq(~half)
-
-        backward = Pass(m, self._code.n)
+        backward = Pass(m, n)
+        complete = pipeline.register("complete", word.valid, stages=_FORWARD_STAGES, flag=True)
         backward.run(pipeline.advance, complete)
-        positions = [Const(j, len(forward.index)) for j in reversed(range(self._code.n))]
+        waited = pipeline.register("word", word, stages=_FORWARD_STAGES)
+        word = word.shape()(backward.hold("traced", waited))
+        positions = [Const(j, len(bit.position)) for j in reversed(range(n))]
+        later = _FORWARD_STAGES - 1
         m.d.comb += [
-            write.addr.eq(Cat(pipeline.register("position", forward.index, stages=2), half)),
+            write.addr.eq(pipeline.register("address", Cat(bit.position, bit.bank), stages=later)),
             write.data.eq(pipeline.register("decisions", Cat(decisions, hard))),
-            write.en.eq(pipeline.advance & valid),
-            read.addr.eq(Cat(select(backward.index, positions), backward.hold("read_half", half))),
+            write.en.eq(
+                pipeline.advance & pipeline.register("writing", valid, stages=later, flag=True)
+            ),
+            read.addr.eq(Cat(select(backward.index, positions), word.bank)),
             read.en.eq(pipeline.advance),
         ]
-        tag = pipeline.register("tag", forward.hold("held_tag", self._tag), stages=2)
-        start = backward.hold("start", pipeline.register("total", so_far))
-        word = self._trace_back(m, pipeline, backward, start, pipeline.register("row", read.data))
+        row = pipeline.register("row", read.data)
+        codeword = self._trace_back(m, pipeline, backward, word.syndrome, row)
+        message = times_matrix(codeword, message_rows(self._code), self._code.k)
         self._give(
             m,
             pipeline.register("done", backward.running & backward.loading, stages=4, flag=True),
-            pipeline.register(
-                "message", times_matrix(word, message_rows(self._code), self._code.k)
-            ),
-            pipeline.register("out_tag", backward.hold("traced_tag", tag), stages=4),
+            pipeline.register("message", message),
+            pipeline.register("tag", word.tag, stages=4),
         )
         return m
 
+    def _lanes(self, m: Module, pipeline: Pipeline) -> tuple[data.View, data.View]:
+        """Hold two words for 2n clocks each. Gives this clock's bit, and the word that is ending.
+
+        A word's decisions are kept for 3n clocks, so the RAM has four banks that words take in turn.
+        """
+        n, width = self._code.n, self._soft_bits
+        m.d.comb += self.i.ready.eq(Pass(m, n).run(pipeline.advance, self.i.valid))
+        bank = Signal(2)
+        phase = Signal()
+        with m.If(pipeline.advance):
+            m.d.sync += [bank.eq(bank + transfer(self.i)), phase.eq(~phase)]
+
+        bit = Signal(
+            data.StructLayout({"valid": 1, "soft": width, "position": range(n), "bank": 2})
+        )
+        word = Signal(
+            data.StructLayout(
+                {"valid": 1, "syndrome": self._checks, "tag": len(self._tag), "bank": 2}
+            )
+        )
+        for number in range(2):
+            lane = Pass(m, 2 * n)
+            lane.run(pipeline.advance, transfer(self.i) & (bank[0] == number))
+            soft = symbols(lane.hold(f"soft_{number}", self.i.payload.data), width)
+            own_bank = lane.hold(f"bank_{number}", bank)
+            position = lane.index[1:]
+            with m.If(phase == number):
+                m.d.comb += bit.eq(Cat(lane.running, select(position, soft), position, own_bank))
+            hard = Cat(value[-1] for value in soft)
+            syndrome = times_matrix(hard, check_columns(self._code), self._checks)
+            tag = lane.hold(f"tag_{number}", self._tag)
+            with m.If(lane.running & lane.loading):
+                m.d.comb += word.eq(Cat(1, syndrome, tag, own_bank))
+        return bit, word
+
     def _forward(
-        self, m: Module, pipeline: Pipeline, index: Value, soft: Value, hard: Value, restart: Value
+        self, m: Module, pipeline: Pipeline, bit: data.View, valid: Value, hard: Value
     ) -> Value:
         """One trellis section a clock. Returns each state's decision to flip."""
         width = metric_bits(self._code, self._soft_bits)
-        metrics = [
-            Signal(width, name=f"metric_{state}", init=(1 << width) - 1 if state else 0)
-            for state in range(1 << self._checks)
-        ]
+        starts = [0, *[(1 << width) - 1] * ((1 << self._checks) - 1)]
+        metrics = [Signal(width, name=f"metric_{s}", reset_less=True) for s in range(len(starts))]
         # State s is reached from s plus the position's check column. The columns differ from the
         # first one by sums of a few basis vectors, so a layer of swaps for each is enough.
         first, *_ = columns = [column.value for column in self._columns]
@@ -102,19 +130,22 @@ class TrellisDecoder(WordStage):
         others: Sequence[Value] = [metrics[state ^ first] for state in range(len(metrics))]
         for i, vector in enumerate(basis):
             used = [Const(span(basis).index(column ^ first) >> i & 1, 1) for column in columns]
-            swap = pipeline.register(f"swap_{i}", select(index, used))
+            swap = pipeline.register(f"swap_{i}", select(bit.position, used))
             others = [
                 named(m, f"layer_{i}_{state}", Mux(swap, others[state ^ vector], other))
                 for state, other in enumerate(others)
             ]
 
-        cost = pipeline.register("cost", magnitude(soft))
+        cost = pipeline.register("cost", magnitude(bit.soft), stages=2)
+        inner = valid & (bit.position != self._code.n - 1)
+        carry_on = pipeline.register("carry_on", inner, stages=2, flag=True)
         flips = []
-        for metric, other in zip(metrics, others, strict=True):
-            flip, best = choose(m, metric, other, cost, hard)
+        for state, (metric, other) in enumerate(zip(metrics, others, strict=True)):
+            kept = pipeline.register(f"kept_{state}", metric)
+            flip, best = choose(m, kept, pipeline.register(f"other_{state}", other), cost, hard)
             flips.append(flip)
             with m.If(pipeline.advance):
-                m.d.sync += metric.eq(Mux(restart, metric.init, best))
+                m.d.sync += metric.eq(Mux(carry_on, best, starts[state]))
         return Cat(flips)
 
     def _trace_back(
