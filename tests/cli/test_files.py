@@ -79,12 +79,16 @@ def test_a_satellite_capture_survives_a_97_byte_burst_in_every_frame(irsfec, sha
     assert (to_wire(frames).tobytes().hex(), warnings) == ("".join(blocks).lower(), [])
 
 
-def test_cosim_takes_cadus(irsfec, shared_data):
+def test_cosim_takes_cadus(irsfec):
     icarus()
-    Path("two.dat").write_bytes(read(shared_data / "snpp_cadus.dat")[1000:3072])
-    done = irsfec("cosim", *CADU, "--input", "two.dat", "--sim", "icarus", "--json")
+    Path("short.toml").write_text("m = 8\nn = 20\nk = 16\npoly = 0x11D")
+    flags = ("--code", "short.toml", "--framing", "cadu")
+    payload(3 * 16)
+    irsfec("encode", *flags, "sent.bin", "cadus.bin")
+    Path("cut.bin").write_bytes(read("cadus.bin")[10:])
+    done = irsfec("cosim", *flags, "--input", "cut.bin", "--sim", "icarus", "--json")
     assert (done.status, done.json["encoded_rtl"]) == (0, 2)
-    assert "24 bytes are skipped" in done.err
+    assert "14 bytes are skipped" in done.err
 
 
 def test_a_counting_payload_at_depth_8(irsfec):
@@ -205,7 +209,7 @@ def test_countless_failures_keep_the_summary_short_and_the_list_whole(irsfec):
 
 def test_memory_does_not_grow_with_the_file(irsfec, sent):
     peaks = []
-    for copies in (100, 800):
+    for copies in (400, 1600):
         Path("long.bin").write_bytes(read("cadus.bin") * copies)
         peaks.append(peak_bytes(lambda: irsfec("decode", *CADU, "long.bin", "out.bin")))
         assert read("out.bin") == sent * copies
@@ -291,7 +295,7 @@ def test_an_interrupt_half_way_leaves_the_old_output(sent, stop):
         # A shell's background job starts with Ctrl-C ignored.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
-        process.stdin.write(sent * 100)  # returns once most of it has been encoded
+        process.stdin.write(sent * 300)  # returns once some of it has been encoded
         assert any(path.stat().st_size for path in Path().glob(".out.bin.*"))
         process.send_signal(stop)
         assert b"Traceback" not in process.communicate(timeout=300)[1]

@@ -97,8 +97,12 @@ def decode_stream(
         failures.write(b"frame,offset,reason\n")
     for batch in capture:
         result = code.decode(batch.frames, mode=mode)
-        result.message[batch.broken] = batch.frames[batch.broken, :, : max(code.k)]
-        sink.write(from_messages(result.message, code))
+        # The received frames lie in wire order already, so only changed ones are put back in it.
+        messages = from_messages(batch.frames[..., : max(code.k)], code)
+        changed = np.flatnonzero((result.error_count > 0) & ~batch.broken)
+        if len(changed):
+            messages[changed] = from_messages(result.message[changed], code)
+        sink.write(messages)
 
         ok = result.ok & ~batch.broken
         errors = result.row_error_count[ok & (result.error_count > 0)]

@@ -32,6 +32,8 @@ def to_frames(symbols: Symbols, depth: int, columns: int) -> Symbols:
 def to_wire(frames: Symbols) -> Symbols:
     """The symbols of ``(..., depth, columns)`` frames, in wire order."""
     *axes, depth, columns = frames.shape
+    if frames.strides[-2] == frames.itemsize:  # as to_frames leaves them
+        return frames.swapaxes(-1, -2).flatten()
     wire = np.empty((*axes, columns, depth), frames.dtype)
     for row in range(depth):  # One transposing copy is slower: its inner loop is only depth long.
         wire[..., row] = frames[..., row, :]

@@ -13,7 +13,6 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from bitarray import bitarray
-from bitarray.util import zeros
 from numpy.typing import NDArray
 
 from .hextext import format_symbols, parse_symbols
@@ -23,7 +22,7 @@ Symbols = NDArray[Any]
 
 FORMATS = ("bin", "hex")
 #: Files are handled about this many symbols at a time.
-BLOCK_SYMBOLS = 1 << 19
+BLOCK_SYMBOLS = 1 << 21
 _HEX_EXTENSIONS = (".hex", ".mem", ".memh", ".txt")
 
 
@@ -88,11 +87,7 @@ class SymbolReader:
         while data := self._file.read(BLOCK_SYMBOLS // 8 * self.m):
             self.bits += 8 * len(data)
             self._tail = int.from_bytes(data[-2:])
-            if self.m == 8:
-                yield np.frombuffer(data, np.uint8)
-                continue
-            bits = bitarray(buffer=data, endian="big")
-            yield np.frombuffer(_regroup(bits, len(bits) // self.m, self.m, 16).tobytes(), ">u2")
+            yield np.frombuffer(data, np.uint8) if self.m == 8 else _unpack(data, self.m)
 
 
 class SymbolWriter:
@@ -110,8 +105,7 @@ class SymbolWriter:
         elif self._m == 8:
             self._file.write(np.ascontiguousarray(frames).data)
         else:
-            wide = bitarray(buffer=frames.astype(">u2").tobytes(), endian="big")
-            self._bits += _regroup(wide, frames.size, 16, self._m)
+            self._bits += _pack(frames.ravel(), self._m)
             whole = len(self._bits) // 8 * 8
             self._file.write(self._bits[:whole].tobytes())
             del self._bits[:whole]
@@ -122,9 +116,29 @@ class SymbolWriter:
         self._file.flush()
 
 
-def _regroup(bits: bitarray, count: int, old: int, new: int) -> bitarray:
-    """``count`` numbers of ``old`` bits each, as numbers of ``new`` bits each."""
-    result = zeros(count * new, endian="big")
-    for place in range(1, min(old, new) + 1):
-        result[new - place :: new] = bits[old - place : count * old : old]
-    return result
+# Eight symbols are m bytes, so both directions work on all such groups at once. Moving single
+# bits through bitarray's slices would take many times as long as decoding does.
+
+
+def _unpack(data: bytes, m: int) -> Symbols:
+    groups = -(-len(data) // m)
+    padded = data + bytes(m + 4)
+    symbols = np.empty((groups, 8), np.uint16)
+    for i in range(8):
+        byte, bit = divmod(i * m, 8)
+        words = np.ndarray(groups, ">u4", padded, byte, (m,))
+        symbols[:, i] = words >> (32 - m - bit)
+    symbols &= (1 << m) - 1
+    return symbols.ravel()[: 8 * len(data) // m]
+
+
+def _pack(symbols: Symbols, m: int) -> bitarray:
+    places = np.pad(symbols, (0, -len(symbols) % 8)).reshape(-1, 8).T.astype(np.uint16, order="C")
+    data = np.empty((places.shape[1], m), np.uint8)
+    for byte in range(m):
+        value = np.zeros(places.shape[1], np.uint16)
+        for i in range(8 * byte // m, (8 * byte + 7) // m + 1):
+            shift = 8 * (byte + 1) - m * (i + 1)
+            value |= places[i] << shift if shift >= 0 else places[i] >> -shift
+        data[:, byte] = value
+    return bitarray(buffer=data.tobytes(), endian="big")[: m * len(symbols)]
