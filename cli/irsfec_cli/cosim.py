@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from irsfec.concatenated.code import outer_of
-from irsfec.files import FORMATS, read_frames
+from irsfec.files import FORMATS, FRAMINGS, read_frames
 
-from . import options, output
+from . import cosim_rtl, options, output
 
 if TYPE_CHECKING:
     from irsfec_cosim.report import Report
@@ -24,14 +24,16 @@ if TYPE_CHECKING:
 #: Everything that decides what is simulated, and so belongs in the command that replays it.
 _REPLAYED = (
     *("code", "sim", "vectors", "input", "format", "inject_columns", "seed", "frames"),
-    *("randomize", "ebn0", "generated", *options.HARDWARE),
+    *("framing", "randomize", "ebn0", "generated", *options.HARDWARE, "rtl", *cosim_rtl.OPTIONS),
 )
 _CONFLICTS = {
     "vectors": ("input", "frames", "ebn0"),
     "input": ("frames",),
     "generated": options.HARDWARE,
+    "rtl": ("generated", "prefix", "engines"),
 }
 _NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay", "randomize": "code"}
+_NEEDS |= {"framing": "input", "rtl": "top"} | dict.fromkeys(cosim_rtl.OPTIONS, "rtl")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -43,11 +45,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--vectors", type=Path, metavar="DIR", help="take the frames from this vector set")
     add("--input", type=Path, metavar="FILE", help="take the frames from this file, in wire order")
     add("--format", choices=FORMATS, help="the input's format (default: by its extension)")
+    add("--framing", choices=FRAMINGS, help="cadu: the input has CCSDS markers and is randomised")
     add("--inject-columns", type=int, metavar="T", help="spoil T columns of each input frame")
     options.add_hardware(parser)
     add("--generated", type=Path, metavar="DIR", help="use this output of `irsfec generate`")
     add("--replay", metavar="CORE/SCENARIO[/CLOCKS]", help="run only this, as a mismatch prints it")
     add("--waves", type=Path, metavar="FILE", help="write the replay's waveforms, as VCD")
+    cosim_rtl.add_arguments(parser)
 
 
 def run(args: Namespace) -> int:
@@ -62,16 +66,22 @@ def run(args: Namespace) -> int:
     with output.progress() as step, tempfile.TemporaryDirectory(prefix="irsfec-") as scratch:
         step("running the model")
         vectors = _vectors(args)
-        step("generating Verilog")
-        folder = args.generated or _generate(args, vectors, Path(scratch))
+        scenarios = DATA_SCENARIOS if args.input or args.ebn0 is not None else SCENARIOS
+        folder, rtl = args.generated or Path(scratch), None
+        if not args.generated and not args.rtl:
+            step("generating Verilog")
+            _generate(args, vectors, folder)
         step(f"building and simulating in {args.sim}")
-        if args.replay is None:
-            scenarios = DATA_SCENARIOS if args.input or args.ebn0 is not None else SCENARIOS
+        if args.rtl:
+            replay = None if args.replay is None else _replayed(args, vectors)
+            report, rtl = cosim_rtl.check(args, vectors, simulator, folder, scenarios, replay)
+        elif args.replay is None:
             report = cosimulate(folder, vectors, simulator, args.seed, scenarios)
         else:
             report = _replay(args, folder, vectors, simulator)
 
-    result = cosim_report.summarize(report, args.sim, _command(args), whole=args.replay is None)
+    whole = args.replay is None
+    result = cosim_report.summarize(report, args.sim, _command(args), whole=whole, rtl=rtl)
     if args.json:
         output.print_json(result)
     else:
@@ -116,34 +126,39 @@ def _vectors(args: Namespace) -> VectorSet:
     hardware = HardwareOptions(**given)
     if args.input is None:
         return directed_set(code, args.seed, args.frames, hardware, args.ebn0)
-    frames, left_over = read_frames(args.input, outer_of(code), args.format)
-    if left_over:
-        output.warn(f"{args.input} ends in a partial frame: its {left_over} symbols are skipped")
+    frames, warnings = read_frames(args.input, outer_of(code), args.format, args.framing)
+    for warning in warnings:
+        output.warn(warning)
     return captured_set(code, frames, args.inject_columns or 0, args.seed, hardware, args.ebn0)
 
 
-def _generate(args: Namespace, vectors: VectorSet, folder: Path) -> Path:
+def _generate(args: Namespace, vectors: VectorSet, folder: Path) -> None:
     from irsfec_hdl import generate
 
     hardware = dataclasses.replace(vectors.options, **options.hardware(args))
     generate(vectors.code, folder, hardware, cores=vectors.cores)
-    return folder
 
 
-def _replay(args: Namespace, folder: Path, vectors: VectorSet, simulator: Simulator) -> Report:
-    from irsfec_cosim.cores import CORES
-    from irsfec_cosim.report import Report, read_rtl_manifest
-    from irsfec_cosim.run import run as run_scenarios
+def _replayed(args: Namespace, vectors: VectorSet) -> tuple[str, str, int | None]:
+    """The core, the scenario and the clocks of ``--replay``."""
     from irsfec_cosim.scenarios import SCENARIOS
 
     cores, scenarios = "|".join(vectors.cores), "|".join(SCENARIOS)
     match = re.fullmatch(rf"({cores})/({scenarios})(?:/([1-9][0-9]*))?", args.replay)
     if not match:
         raise ValueError(f"--replay takes ({cores})/({scenarios})[/CLOCKS], not {args.replay!r}")
-    device = CORES[match[1]](folder, read_rtl_manifest(folder, vectors), vectors)
-    clocks = int(match[3]) if match[3] else None
+    return match[1], match[2], int(match[3]) if match[3] else None
+
+
+def _replay(args: Namespace, folder: Path, vectors: VectorSet, simulator: Simulator) -> Report:
+    from irsfec_cosim.cores import CORES
+    from irsfec_cosim.report import Report, read_rtl_manifest
+    from irsfec_cosim.run import run as run_scenarios
+
+    core, scenario, clocks = _replayed(args, vectors)
+    device = CORES[core](folder, read_rtl_manifest(folder, vectors), vectors)
     outcomes = run_scenarios(
-        device, simulator, args.seed, [match[2]], waves=args.waves, clocks=clocks
+        device, simulator, args.seed, [scenario], waves=args.waves, clocks=clocks
     )
     return Report(vectors, outcomes)
 
@@ -155,7 +170,8 @@ def _command(args: Namespace) -> str:
     values = {name: getattr(args, name) for name in _REPLAYED}
     words = [
         _flag(name) if value is True else f"{_flag(name)}={value}"
-        for name, value in values.items()
+        for name, given in values.items()
+        for value in (given if isinstance(given, list) else [given])
         if value is not None
     ]
     return shlex.join([program, "cosim", *words])

@@ -12,13 +12,18 @@ from irsfec_cosim.run import Outcome
 from irsfec_cosim.scoreboard import Mismatch
 from irsfec_cosim.vectors.vectorset import decoding
 
-from . import output
+from . import cosim_rtl, output
 
 _MISMATCHES_SHOWN = 3
 
 
-def summarize(report: Report, simulator: str, command: str, *, whole: bool) -> dict[str, Any]:
-    """What ``--json`` prints. A replay is not ``whole``, and has no counts by frame."""
+def summarize(
+    report: Report, simulator: str, command: str, *, whole: bool, rtl: dict[str, Any] | None
+) -> dict[str, Any]:
+    """What ``--json`` prints. A replay is not ``whole``, and has no counts by frame.
+
+    :param rtl: for a user's core, its description, which stands in place of those counts.
+    """
     result: dict[str, Any] = {
         "format": "irsfec-cosim/1",
         "passed": report.passed,
@@ -44,10 +49,14 @@ def summarize(report: Report, simulator: str, command: str, *, whole: bool) -> d
             for mismatch in outcome.mismatches
         ],
     }
+    known = [label.weight is not None for label in report.vectors.labels]
     if whole:
-        known = [label.weight is not None for label in report.vectors.labels]
         result["passed"] &= all(known)
         result["uncorrectable_input"] = known.count(False)
+    if rtl:
+        result["passed"] &= rtl["data_frames"] > 0
+        result["rtl"] = rtl
+    elif whole:
         result["encoded_rtl"] = sum(a and b for a, b in zip(report.encoded(), known, strict=True))
         result["corrected_rtl"] = sum(report.corrected())
         result["weights"] = [dataclasses.asdict(row) for row in report.by_weight()]
@@ -81,14 +90,20 @@ def show(result: dict[str, Any]) -> None:
     print()
     for core, stages in result["stages"].items():
         print(f"Stages compared in the {core}: {', '.join(stages) or 'none'}")
+    if rtl := result.get("rtl"):
+        print(*cosim_rtl.lines(rtl), sep="\n")
     mismatches = result["mismatches"]
-    for mismatch in mismatches[:_MISMATCHES_SHOWN]:
+    # With a map of ports, the command is long.
+    shown = 1 if rtl else _MISMATCHES_SHOWN
+    for mismatch in mismatches[:shown]:
         print(f"\nMISMATCH {mismatch['message']}")
         print(f"  replay it, and look at {mismatch['clock'] * CLOCK_NS} ns:")
         print(f"  {mismatch['replay']}")
-    if len(mismatches) > _MISMATCHES_SHOWN:
+    if len(mismatches) > shown:
         print(f"\n--json lists all {len(mismatches)} mismatches")
     print(f"\n{'PASS' if result['passed'] else 'FAIL'}: {_verdict(result)}")
+    if rtl and rtl["hint"]:
+        print(rtl["hint"])
     if "weights" not in result:
         return
     frames, (sender, corrector) = result["frames"], result["stages"]

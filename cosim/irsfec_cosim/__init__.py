@@ -1,4 +1,21 @@
 """Vector sets, cocotb benches, simulator runners and the comparison of RTL with the model.
 
-The ``irsfec`` command and the file formats are the public interface. These modules may change.
+:class:`Scoreboard`, the ``irsfec`` command and the file formats are the public interface.
+The modules may change.
 """
+
+from typing import TYPE_CHECKING
+
+__all__ = ["Scoreboard"]
+
+if TYPE_CHECKING:
+    from .user.scoreboard import Scoreboard
+else:
+
+    def __getattr__(name: str) -> type:
+        """Every simulation imports this package for the harness, which needs none of the rest."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from .user.scoreboard import Scoreboard
+
+        return Scoreboard

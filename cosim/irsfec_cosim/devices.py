@@ -99,12 +99,12 @@ class Device:
     @property
     def probes(self) -> dict[str, list[str]]:
         """For each probe's valid wire, the wires to sample."""
-        sources = (source for tap in self.taps.values() for source in tap.sources)
-        return {
-            source.event: [wire for wires in source.words for wire in wires]
-            for source in sources
-            if source.event not in self.outputs
-        }
+        probes: dict[str, list[str]] = {}
+        for source in (source for tap in self.taps.values() for source in tap.sources):
+            if source.event not in self.outputs:
+                known = probes.setdefault(source.event, [])
+                known += [wire for wires in source.words for wire in wires if wire not in known]
+        return probes
 
 
 def port_tap(prefix: str, signal: str, layout: Layout) -> Tap:

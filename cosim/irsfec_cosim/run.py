@@ -12,7 +12,7 @@ from .bench.plan import Plan, Record
 from .devices import Device
 from .scenarios import SCENARIOS, Trial
 from .scoreboard import Mismatch, check
-from .simulators import Simulator
+from .simulators import Simulator, Workspace
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Outcome:
 
 def run(
     device: Device,
-    simulator: Simulator,
+    simulator: Simulator | Workspace,
     seed: int = 0,
     scenarios: Iterable[str] = SCENARIOS,
     *,
@@ -80,7 +80,9 @@ def run(
     ]
     # The bench's own random pauses can add a little to any wait.
     patience = device.latency + 100
-    plan = Plan(device.probes, patience, [episode for _, _, episode in planned], clocks)
+    plan = Plan(
+        device.probes, patience, [episode for _, _, episode in planned], clocks, device.timeout
+    )
     records = simulator.run(device.design, plan, waves)
 
     played: dict[str, list[tuple[Trial, Record]]] = {}

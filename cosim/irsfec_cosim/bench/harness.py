@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import logging
+import os
 import pickle
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -20,7 +21,17 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 
 from irsfec.draws import Draws
 
-from .plan import AFTER_VALID, CLOCK_NS, PLAN_FILE, RECORDS_FILE, Episode, Phase, Plan, Record
+from .plan import (
+    AFTER_VALID,
+    CLOCK_NS,
+    FOLDER_VARIABLE,
+    PLAN_FILE,
+    RECORDS_FILE,
+    Episode,
+    Phase,
+    Plan,
+    Record,
+)
 
 
 class _ProtocolError(Exception):
@@ -65,6 +76,7 @@ class Harness:
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         self._dut = dut
         self._patience, self._last_clock = plan.patience, plan.last_clock
+        self._timeout = plan.timeout or plan.patience
         self._inputs = [_Stream(dut, name, AxiStreamSource) for name in plan.episodes[0].packets]
         self._outputs = [_Stream(dut, name, AxiStreamSink) for name in plan.episodes[0].beats_due]
         self._probes = [
@@ -125,10 +137,10 @@ class Harness:
             if phase:
                 self._pause(phase, draws)
             silence = 0 if moved or (phase and phase.backpressure == 100) else silence + 1
-            # The same wait ends a good episode: it leaves time for a surplus beat to show.
-            if silence > self._patience:
+            # A wait ends a good episode too: it leaves time for a surplus beat to show.
+            if silence > (self._timeout if remaining else self._patience):
                 if remaining:
-                    raise _ProtocolError(f"timeout: no beat moved for {self._patience} clocks")
+                    raise _ProtocolError(f"timeout: no beat moved for {self._timeout} clocks")
                 return
             await self._falling
             self._clock += 1
@@ -186,11 +198,12 @@ def _each_clock(phases: Sequence[Phase]) -> Iterator[Phase]:
 @cocotb.test()
 async def run_plan(dut: Any) -> None:
     """Play every episode. The records exist only if the simulation came to its end."""
-    plan: Plan = pickle.loads(Path(PLAN_FILE).read_bytes())
+    folder = Path(os.environ[FOLDER_VARIABLE])
+    plan: Plan = pickle.loads((folder / PLAN_FILE).read_bytes())
     harness = Harness(dut, plan)
     records = []
     for episode in plan.episodes:
         records.append(await harness.run(episode))
         if records[-1].end == plan.last_clock:
             break
-    Path(RECORDS_FILE).write_bytes(pickle.dumps(records))
+    (folder / RECORDS_FILE).write_bytes(pickle.dumps(records))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-#: Both lie in the simulator's working folder, which is private to one run.
-PLAN_FILE, RECORDS_FILE = "plan.pickle", "records.pickle"
+#: Both lie in a private folder, which this environment variable names.
+PLAN_FILE, RECORDS_FILE, FOLDER_VARIABLE = "plan.pickle", "records.pickle", "IRSFEC_RUN_FOLDER"
 CLOCK_NS = 10
 #: In place of a chance: ``tready`` stays low until ``tvalid`` has been seen, as AXI allows.
 AFTER_VALID = -1
@@ -50,6 +50,8 @@ class Plan:
     episodes: Sequence[Episode]
     #: Stop the whole run at this clock, to keep a waveform short.
     last_clock: int | None = None
+    #: In place of ``patience`` while beats are still due, where the latency is not known.
+    timeout: int | None = None
 
 
 @dataclass

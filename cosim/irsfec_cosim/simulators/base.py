@@ -20,7 +20,7 @@ from pathlib import Path
 
 from irsfec import storage
 
-from ..bench.plan import PLAN_FILE, RECORDS_FILE, Plan, Record
+from ..bench.plan import FOLDER_VARIABLE, PLAN_FILE, RECORDS_FILE, Plan, Record
 
 WAVES_FILE = "waves.vcd"
 Command = Sequence[str | Path]
@@ -37,6 +37,21 @@ class Design:
     top: str
     #: Absolute paths.
     files: Sequence[Path]
+    #: Where to look for included files.
+    includes: Sequence[Path] = ()
+    #: Where to simulate, for a design that reads files. By default, in a private folder.
+    workdir: Path | None = None
+    #: Read it as Verilog-2005, in which ``do``, ``bit`` and ``byte`` are names.
+    legacy: bool = False
+
+
+@dataclass(frozen=True)
+class Port:
+    """A port of a top module."""
+
+    #: ``input``, ``output`` or ``inout``.
+    direction: str
+    width: int
 
 
 class Simulator(ABC):
@@ -45,8 +60,12 @@ class Simulator(ABC):
     name: str
 
     @abstractmethod
+    def ports(self, design: Design, parameters: Mapping[str, str], folder: Path) -> dict[str, Port]:
+        """Compile in ``folder`` with these literals as parameters, and list the top's ports."""
+
+    @abstractmethod
     def _build(self, design: Design, plan: Plan, folder: Path, waves: bool) -> Command:
-        """Compile in ``folder``, and return the command that simulates there."""
+        """Compile in ``folder``, and return the command that simulates, from anywhere."""
 
     def _environment(self) -> dict[str, str]:
         """This simulator's settings for cocotb."""
@@ -55,17 +74,32 @@ class Simulator(ABC):
     def run(self, design: Design, plan: Plan, waves: Path | None = None) -> list[Record]:
         """Build the design and play the plan. Returns a record for each episode."""
         with tempfile.TemporaryDirectory(prefix="irsfec-") as name:
-            folder = Path(name)
-            command = self._build(design, plan, folder, waves is not None)
-            (folder / PLAN_FILE).write_bytes(pickle.dumps(plan))
-            environment = _cocotb_environment(design.top) | self._environment()
-            log = call(command, folder, environment, _time_limit(plan))
-            if not (folder / RECORDS_FILE).exists():
-                raise SimulatorError(f"{self.name} stopped before the end: {_cause(log)}")
-            if waves:
-                with (folder / WAVES_FILE).open("rb") as dump, storage.replacing(waves) as file:
-                    shutil.copyfileobj(dump, file)
-            return pickle.loads((folder / RECORDS_FILE).read_bytes())
+            return Workspace(self, Path(name)).run(design, plan, waves)
+
+
+class Workspace:
+    """A folder in which one design is built once, and plays any number of plans."""
+
+    def __init__(self, simulator: Simulator, folder: Path) -> None:
+        self._simulator, self._folder = simulator, folder
+        self._commands: dict[Path, Command] = {}
+
+    def run(self, design: Design, plan: Plan, waves: Path | None = None) -> list[Record]:
+        """As :meth:`Simulator.run`."""
+        simulator, folder = self._simulator, self._folder / ("traced" if waves else "plain")
+        if folder not in self._commands:
+            folder.mkdir()
+            self._commands[folder] = simulator._build(design, plan, folder, waves is not None)
+        (folder / PLAN_FILE).write_bytes(pickle.dumps(plan))
+        (folder / RECORDS_FILE).unlink(missing_ok=True)
+        environment = _cocotb_environment(design.top, folder) | simulator._environment()
+        log = call(self._commands[folder], design.workdir or folder, environment, _time_limit(plan))
+        if not (folder / RECORDS_FILE).exists():
+            raise SimulatorError(f"{simulator.name} stopped before the end: {_cause(log)}")
+        if waves:
+            with (folder / WAVES_FILE).open("rb") as dump, storage.replacing(waves) as file:
+                shutil.copyfileobj(dump, file)
+        return pickle.loads((folder / RECORDS_FILE).read_bytes())
 
 
 def find_tool(name: str, apt: str, other: str) -> str:
@@ -108,16 +142,19 @@ def call(
 def _cause(log: str) -> str:
     """The line of a tool's output that best says what went wrong."""
     lines = [line.strip() for line in log.splitlines() if line.strip()] or ["no output"]
-    return next((line for line in lines if re.search(r"(?i)error\b", line)), lines[-1])
+    # A compiler's own error comes first: a warning may quote a signal that is called "error".
+    patterns = (r"^%Error|:\d+: (syntax error|error|sorry|Include file)", r"(?i)(error|fatal)\b")
+    return next((line for p in patterns for line in lines if re.search(p, line)), lines[-1])
 
 
 def _time_limit(plan: Plan) -> float:
     """Far more than any run needs. The harness counts clocks; this is for a stuck time step."""
-    beats = sum(sum(episode.beats_due.values()) + plan.patience for episode in plan.episodes)
+    wait = plan.timeout or plan.patience
+    beats = sum(sum(episode.beats_due.values()) + wait for episode in plan.episodes)
     return 300 + beats / 2
 
 
-def _cocotb_environment(top: str) -> dict[str, str]:
+def _cocotb_environment(top: str, folder: Path) -> dict[str, str]:
     from cocotb_tools import config
     from find_libpython import find_libpython
 
@@ -133,6 +170,8 @@ def _cocotb_environment(top: str) -> dict[str, str]:
         "GPI_USERS": f"{libpython};{config.pygpi_entry_point()}",
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        FOLDER_VARIABLE: str(folder),
+        "COCOTB_RESULTS_FILE": str(folder / "results.xml"),
         "TOPLEVEL_LANG": "verilog",
         "COCOTB_TOPLEVEL": top,
         "COCOTB_TEST_MODULES": "irsfec_cosim.bench.harness",

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from ..bench.plan import Plan
-from .base import WAVES_FILE, Command, Design, Simulator, call, find_tool
+from .base import WAVES_FILE, Command, Design, Port, Simulator, SimulatorError, call, find_tool
 
 
 class Icarus(Simulator):
@@ -23,16 +26,33 @@ class Icarus(Simulator):
             for tool in ("iverilog", "vvp")
         )
 
+    def ports(self, design: Design, parameters: Mapping[str, str], folder: Path) -> dict[str, Port]:
+        settings = [f"-P{design.top}.{name}={value}" for name, value in parameters.items()]
+        if unknown := re.search(
+            r"parameter (\S+) not found", self._compile(design, settings, folder)
+        ):
+            raise SimulatorError(f"{design.top} has no parameter {unknown[1]}")
+        # Only a root's scope has no parent after its line number.
+        scope = rf'\.scope module, "{re.escape(design.top)}" "[^"]*" \d+ \d+;\n((?: .*\n)*)'
+        lines = "".join(re.findall(scope, (folder / "sim.vvp").read_text(errors="replace")))
+        found = re.findall(r'\.port_info \d+ /(\w+) (\d+) "(.*)";', lines)
+        return {re.sub(r"\\(.)", r"\1", name): Port(way.lower(), int(w)) for way, w, name in found}
+
+    def _compile(self, design: Design, more: list[str], folder: Path) -> str:
+        (folder / "options.f").write_text("+timescale+1ns/1ps\n")
+        standard = "2005" if design.legacy else self._standard
+        arguments = [f"-g{standard}", "-f", "options.f", "-o", "sim.vvp", "-s", design.top]
+        includes = [f"-I{path}" for path in design.includes]
+        return call([self._compiler, *arguments, *includes, *more, *design.files], folder)
+
     def _build(self, design: Design, plan: Plan, folder: Path, waves: bool) -> Command:
         from cocotb_tools import config
 
-        (folder / "options.f").write_text("+timescale+1ns/1ps\n")
-        arguments = [f"-g{self._standard}", "-f", "options.f", "-o", "sim.vvp", "-s", design.top]
         if waves:
+            path = json.dumps(str(folder / WAVES_FILE) if design.workdir else WAVES_FILE)
             (folder / "waves.v").write_text(
-                f'module irsfec_waves; initial begin $dumpfile("{WAVES_FILE}"); '
+                f"module irsfec_waves; initial begin $dumpfile({path}); "
                 f"$dumpvars(0, {design.top}); end endmodule\n"
             )
-            arguments += ["-s", "irsfec_waves", "waves.v"]
-        call([self._compiler, *arguments, *design.files], folder)
-        return [self._runtime, "-n", "-m", config.lib_entry("vpi", "icarus"), "sim.vvp"]
+        self._compile(design, ["-s", "irsfec_waves", "waves.v"] if waves else [], folder)
+        return [self._runtime, "-n", "-m", config.lib_entry("vpi", "icarus"), folder / "sim.vvp"]

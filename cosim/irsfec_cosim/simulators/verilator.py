@@ -10,12 +10,14 @@ import fcntl
 import hashlib
 import importlib.util
 import os
+import re
 import tempfile
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..bench.plan import Plan
-from .base import WAVES_FILE, Command, Design, Simulator, SimulatorError, call, find_tool
+from .base import WAVES_FILE, Command, Design, Port, Simulator, SimulatorError, call, find_tool
 
 #: Python takes most of each simulated clock, so optimising the C++ would cost more than it saves.
 _FLAGS = ("-std=c++17", "-O0", "-w", "-pthread", "-DVERILATOR=1", "-DVM_SC=0", "-DVM_COVERAGE=0")
@@ -43,20 +45,36 @@ class Verilator(Simulator):
     def _environment(self) -> dict[str, str]:
         return {"COCOTB_TRUST_INERTIAL_WRITES": "1"}
 
-    def _build(self, design: Design, plan: Plan, folder: Path, waves: bool) -> Command:
-        from cocotb_tools import config
+    def ports(self, design: Design, parameters: Mapping[str, str], folder: Path) -> dict[str, Port]:
+        self._verilate(design, [f"-G{name}={value}" for name, value in parameters.items()], folder)
+        header = (folder / "model" / "Vtop.h").read_text()
+        found = re.findall(r"VL_(INOUT|IN|OUT)\w*\(&(?:__SYM__)?(\w+),(-?\d+),(-?\d+)", header)
+        directions = {"IN": "input", "OUT": "output", "INOUT": "inout"}
+        return {
+            # A character that C++ does not allow in a name is written in hex.
+            re.sub(r"__0(\w\w)", lambda code: chr(int(code[1], 16)), name): Port(
+                directions[way], int(high) - int(low) + 1
+            )
+            for way, name, high, low in found
+        }
 
-        (folder / "visible.vlt").write_text(_visible(design.top, plan))
+    def _verilate(self, design: Design, more: list[str], folder: Path) -> None:
         verilate: Command = [
             self._root / "bin" / "verilator_bin",
             *("--cc", "--vpi", "--prefix", "Vtop", "-Mdir", "model", "--timescale", "1ns/1ps"),
             *("--x-initial", "unique", "--x-assign", "unique", "-Wno-fatal"),
-            *(["--trace-vcd"] if waves else []),
-            *("--top-module", design.top, "visible.vlt"),
+            *("--no-timing", "--top-module", design.top, *more),
+            *(["+1364-2005ext+v"] if design.legacy else []),
+            *(f"-I{path}" for path in design.includes),
             *design.files,
         ]
         call(verilate, folder, os.environ | {"VERILATOR_ROOT": str(self._root)})
 
+    def _build(self, design: Design, plan: Plan, folder: Path, waves: bool) -> Command:
+        from cocotb_tools import config
+
+        (folder / "visible.vlt").write_text(_visible(design.top, plan))
+        self._verilate(design, ["visible.vlt", *(["--trace-vcd"] if waves else [])], folder)
         runtime = self._runtime(folder)
         sources = [path.name for path in sorted((folder / "model").glob("*.cpp"))]
         (folder / "all.cpp").write_text(_includes([*sources, "verilator.cpp"]))
@@ -69,7 +87,7 @@ class Verilator(Simulator):
             *("-Xlinker", "-rpath", "-Xlinker", config.libs_dir),
         ]
         call(link, folder)
-        trace = ["--trace", "--trace-file", WAVES_FILE] if waves else []
+        trace = ["--trace", "--trace-file", str(folder / WAVES_FILE)] if waves else []
         return [folder / "simulation", "+verilator+rand+reset+2", "+verilator+seed+1", *trace]
 
     def _runtime(self, fallback: Path) -> Path:

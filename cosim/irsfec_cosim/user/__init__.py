@@ -1,0 +1,1 @@
+"""Checking a core that somebody else wrote. See docs/your-core.md."""

@@ -1,0 +1,227 @@
+"""``irsfec cosim --rtl``: the example encoder, our own cores, and wrappers around our decoder."""
+
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import irsfec_hdl
+from irsfec import IRSCode
+from support.simulators import icarus
+
+HERE = Path(__file__).resolve().parent
+EXAMPLE = HERE.parents[1] / "examples" / "rs_encoder" / "rs_encoder.v"
+SMALL = IRSCode(m=4, n=15, k=(9, 9), poly=0x13)
+ENCODER_PORTS = (
+    "clock=clk reset=rst in_data=din in_valid=din_en in_ready=din_rdy out_data=dout "
+    "out_valid=dout_en out_last=dout_eop"
+)
+RS15 = "--parameter M=4 N=15 K=11 POLY=0x13"
+ENCODER = f"--code rs15.toml --rtl rs_encoder.v --top rs_encoder --port {ENCODER_PORTS} {RS15}"
+ONLY_LINE_RATE = "--skip stalls full-buffers reset"
+SERIAL = (
+    "--rtl bank_decoder.v serial_decoder.v --top serial --tie enable=1 --beat symbol --port "
+    "clock=clk reset=clear in_data=rx[3:0] in_erased=rx[4] in_first=rx[5] in_valid=we "
+    "out_data=q out_valid=q_valid out_first=q_start ok=rows_ok --mode independent --erasures "
+    "--message-only --status-beat last --gap 5 --reset-clocks 6 --frames 8 --timeout 300"
+)
+
+
+@pytest.fixture(scope="module")
+def rtl(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("rtl")
+    bank = irsfec_hdl.HardwareOptions(prefix="bank", mode="independent", erasures=True)
+    irsfec_hdl.generate(SMALL, folder / "bank", bank, cores=["encoder", "decoder"])
+    return [EXAMPLE, HERE / "rtl" / "serial_decoder.v", *(folder / "bank").glob("bank_*coder.v")]
+
+
+@pytest.fixture
+def cosim(irsfec, rtl):
+    """Call with the options as text. Later ones replace the small code and Icarus."""
+    icarus()
+    for file in rtl:
+        shutil.copy(file, ".")
+    Path("rs15.toml").write_text("m = 4\nn = 15\nk = 11\npoly = 0x13\n")
+    return lambda options: irsfec(
+        "cosim", "--code", "small code.toml", "--sim", "icarus", *shlex.split(options)
+    )
+
+
+def edit(name, old, new):
+    text = Path(name).read_text()
+    assert old in text
+    Path(name).write_text(text.replace(old, new))
+
+
+def scenarios(result):
+    assert result["passed"] and all(row["frames"] for row in result["scenarios"])
+    return [row["scenario"] for row in result["scenarios"]]
+
+
+def test_the_example_passes_in_verilator_among_old_habits(cosim):
+    """Delays, lint, SystemVerilog's keywords as names, an include, and a ROM read from a file."""
+    Path("my rtl").mkdir()
+    Path("my rtl/zero.vh").write_text('reg [3:0] rom [0:0];\ninitial $readmemh("rom.hex", rom);\n')
+    Path("rom.hex").write_text("0\n")
+    edit("rs_encoder.v", "    integer b;", '`include "zero.vh"\n integer b; wire error = 9\'d300;')
+    edit("rs_encoder.v", "dout <= din_rdy ? din : top", "dout <= #1 (din_rdy ? din : top) ^ rom[0]")
+    edit("rs_encoder.v", "dout,", "do,")
+    edit("rs_encoder.v", "dout <=", "do <=")
+    Path("rs_encoder.v").rename("my rtl/rs $1.v")
+    options = ENCODER.replace("rs_encoder.v", "'my rtl/rs $1.v'").replace("=dout ", "=do ")
+    result = cosim(f"{options} --sim verilator --json").json
+    assert scenarios(result) == ["line-rate", "stalls", "reset"]
+    assert (result["rtl"]["latency"], result["rtl"]["frame_interval"]) == ([1, 1], [15, 15])
+    assert cosim(f"{options} {ONLY_LINE_RATE}").status == 0
+
+
+def test_a_wrong_first_root_points_at_the_parity_and_replays(cosim, irsfec):
+    done = cosim(f"{ENCODER} FIRST_ROOT=1")
+    assert done.status == 1
+    assert "with first_root = 1, but --code has first_root = 0." in done.out
+    lines = done.out.splitlines()
+    (at,) = (i for i, line in enumerate(lines) if line.startswith("MISMATCH"))
+    assert "frame 0 (clean), stage parity, column 11, row 0: dout is 0x" in lines[at]
+
+    again = irsfec(*shlex.split(lines[at + 2])[1:])
+    assert again.status == 1 and lines[at] in again.out and lines[at + 1] in again.out
+    assert "remainder" in Path("encoder.vcd").read_text()
+
+
+def test_a_fault_that_only_a_reset_shows_replays(cosim, irsfec):
+    edit("rs_encoder.v", "remainder <= 0;", "")
+    edit("rs_encoder.v", "remainder, next;", "remainder = 0, next;")
+    edit("rs_encoder.v", "if (moving) begin", "if (moving && !rst) begin")
+    result = cosim(f"{ENCODER} --skip stalls --json").json
+    assert {mismatch["scenario"] for mismatch in result["mismatches"]} == {"reset"}
+    first = result["mismatches"][0]
+    again = irsfec(*shlex.split(first["replay"])[1:], "--json").json
+    assert again["mismatches"][0]["message"] == first["message"]
+
+
+def test_an_encoder_with_no_ready_gets_time_for_its_parity(cosim):
+    result = cosim(ENCODER.replace("in_ready=din_rdy", "") + " --skip reset --json").json
+    assert scenarios(result) == ["line-rate", "stalls"]
+    assert (result["rtl"]["gap"], result["rtl"]["unused"]) == (4, ["din_rdy"])
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (f"{ENCODER} --reset-active low --timeout 100", "Check --reset-active"),
+        (ENCODER.replace("=dout_eop", "=din_rdy[0]"), "stage framing, column 0: din_rdy[0] is 0x1"),
+        (
+            ENCODER.replace("reset=rst", "") + " --tie rst=0",
+            "stage protocol, column 0: dout_en is x",
+        ),
+    ],
+)
+def test_a_misdescribed_encoder_fails(cosim, options, words):
+    done = cosim(options)
+    assert done.status == 1 and words in done.out
+
+
+def test_our_own_cores_need_no_description(cosim):
+    encoder = cosim("--rtl bank_encoder.v --top bank_encoder --skip reset --json").json
+    assert scenarios(encoder) == ["line-rate", "stalls", "full-buffers"]
+    assert encoder["rtl"]["latency"] == [2, 2]
+
+    # The name no longer tells, but the status does. The erasure flags are held low.
+    edit("bank_decoder.v", "module bank_decoder(", "module codec(")
+    options = f"--rtl bank_decoder.v --top codec --mode independent --frames 6 {ONLY_LINE_RATE}"
+    decoder = cosim(f"{options} --json").json
+    assert decoder["passed"] and decoder["rtl"]["failing_frames"]
+    assert decoder["rtl"]["on_failure"] == "data" and decoder["rtl"]["data_frames"] == 6
+
+
+def test_a_bank_is_not_a_collaborative_decoder(cosim):
+    done = cosim("--rtl bank_decoder.v --top bank_decoder --port failed=m_axis_tuser[0] --frames 8")
+    assert done.status == 1 and "give --mode independent" in done.out
+
+
+def test_an_awkward_decoder_passes(cosim):
+    result = cosim(f"{SERIAL} --json").json
+    assert scenarios(result) == ["line-rate", "stalls", "reset"]
+    rtl = result["rtl"]
+    assert 0 < rtl["failing_frames"] == 8 - rtl["data_frames"] < 8
+    assert rtl["frame_interval"] == [35, 35] and rtl["unused"] == ["spare"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("--gap 5", "--gap 4", "see --gap"),
+        ("--reset-clocks 6", "--reset-clocks 5", "q_valid is x"),
+        ("--message-only", "", "give --message-only"),
+        ("--status-beat last", "", "give --status-beat"),
+        ("--gap", "--on-failure data --gap", "see --on-failure"),
+        ("ok=", "failed=", "stage status, column 8, row 0: rows_ok is 0x1, expected 0x0"),
+    ],
+)
+def test_the_awkward_decoder_needs_each_option(cosim, old, new, words):
+    done = cosim(SERIAL.replace(old, new))
+    assert done.status == 1 and words in done.out
+
+
+def test_a_run_that_compares_no_data_fails(cosim):
+    """With no flag, nothing is compared on an uncorrectable frame, and this set has only one."""
+    options = "--rtl bank_decoder.v --top bank_decoder --port status= --mode independent --json"
+    done = cosim(f"{options} --frames 1 {ONLY_LINE_RATE}")
+    assert done.json["rtl"]["data_frames"] == 0
+    assert done.status == 1 and not done.json["mismatches"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (
+            "=din ",
+            "=dinn ",
+            "no port 'dinn' (the nearest is din). rs_encoder has inputs clk, din[3:0]",
+        ),
+        ("clock=clk", "", "no port has the role clock (the nearest is clk)"),
+        ("clock=", "clok=", "no role 'clok' (the nearest is clock)"),
+        ("clock=clk", "clk", "--port takes ROLE=NAME, not 'clk'"),
+        ("clock=clk", "clock=clk clock=rst", "--port has clock twice"),
+        ("reset=rst", "", "nothing drives rst"),
+        ("reset=rst", "reset=rst in_last=rst", "rst is driven twice"),
+        ("=din ", "=dout ", "dout is an output, where an input is needed"),
+        ("=din ", "=din[4:1] ", "din[4:1] is not within din[3:0]"),
+        ("=din ", "='din); $finish; //' ", "there is no port 'din); $finish; //'"),
+        ("clock=clk", "clock=clk failed=dout_en --core encoder --port", "has no role failed"),
+        ("M=4", "M=5", "din has width 5, but in_data needs 4 or 8"),
+        ("M=4", "M=4 DEPTH=2", "rs_encoder has no parameter DEPTH"),
+        ("M=4", "'M=4); $finish; //'", "parameter M must be an integer"),
+        ("M=4", "'M(4),.N=4'", "'M(4),.N' is not a Verilog name"),
+        ("M=4", "M=4 --tie rst=2 --parameter", "--tie rst needs an integer of width 1"),
+        ("--top rs_encoder", "--top rs_encode", "no module rs_encode (the nearest is rs_encoder)"),
+        ("--top rs_encoder", "--top=-o/x", "'-o/x' is not a Verilog name"),
+        ("--top rs_encoder", "", "--rtl needs --top"),
+        ("--rtl rs_encoder.v", "", "needs --rtl"),
+        ("rs_encoder.v", "gone.v", "gone.v: No such file"),
+        ("rs_encoder.v", "core.vhd", "not VHDL"),
+        ("--top", "--gap -1 --top", "--gap must be"),
+        ("--top", "--on-failure flag --top", "no flag to compare"),
+        ("--top", "--replay decoder/stalls --top", "does not run decoder/stalls"),
+        ("--top", "--engines 2 --top", "--rtl cannot be used with --engines"),
+        ("rs15.toml", "c1 --frames 1", "a code with no inner one"),
+    ],
+)
+def test_refusals(cosim, old, new, words):
+    done = cosim("--frames 1 " + ENCODER.replace(old, new))
+    assert done.status == 2 and words in done.err and len(done.err.splitlines()) == 1
+
+
+def test_refusals_about_what_the_core_is(cosim):
+    edit("rs_encoder.v", "module rs_encoder", "module reference_codec")
+    assert "--core encoder or" in cosim(ENCODER + " --top reference_codec").err
+    error = cosim("--rtl bank_decoder.v --top bank_decoder --frames 1").err
+    assert "has width 18, but status needs 16 in collaborative mode; see --mode" in error
+
+
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+def test_a_compile_error_is_the_tools_own(cosim, simulator):
+    Path("bad.v").write_text("module enc(input a);\nwire error = 2'd7;\nmissing m();\nendmodule\n")
+    done = cosim(f"--rtl bad.v --top enc --frames 1 --sim {simulator}")
+    assert done.status == 2 and "bad.v:3" in done.err and "missing" in done.err
