@@ -1,4 +1,4 @@
-"""Write a code's cores as Verilog, with a manifest."""
+"""Write a code's cores as Verilog, with a data sheet, vectors and a self-checking bench."""
 
 from __future__ import annotations
 
@@ -16,22 +16,26 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from irsfec_hdl import HardwareOptions, generate
+    from irsfec_cosim.bundle import write_bundle
+    from irsfec_hdl import HardwareOptions
 
     code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
     with output.progress() as step:
-        step("generating Verilog")
-        manifest = generate(code, args.out, hardware)
+        step("generating Verilog and vectors")
+        manifest = write_bundle(code, args.out, hardware, args.seed)
     if args.json:
         output.print_json(manifest)
         return 0
-    print(f"wrote {', '.join(manifest['files'])} and manifest.json to {args.out}")
+    print(f"wrote the RTL, {manifest['datasheet']}, vectors and a bench to {args.out}")
     output.print_table(
         ("core", "module", "latency, clocks", "frame interval, clocks"),
         (
-            (name, manifest["modules"][name], core["latency"], core["frame_interval"])
+            (name, manifest["tops"][name], core["latency"], core["frame_interval"])
             for name, core in manifest["cores"].items()
         ),
         left=2,
     )
+    print("to test it, run one of these in that folder:")
+    for command in manifest["bench"]["commands"].values():
+        print(f"  {command}")
     return 0

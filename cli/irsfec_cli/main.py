@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import metadata
 from typing import NoReturn
 
-from . import bounds, cosim, generate, info, simulate, synth, vectors
+from . import bounds, check, cosim, decode, encode, generate, info, simulate, synth, vectors
 
 #: Each has ``add_arguments`` and ``run``, and imports what is slow to load only when it runs.
 _COMMANDS = {
@@ -17,6 +17,9 @@ _COMMANDS = {
     "generate": generate,
     "vectors": vectors,
     "cosim": cosim,
+    "check": check,
+    "encode": encode,
+    "decode": decode,
     "simulate": simulate,
     "bounds": bounds,
     "synth": synth,

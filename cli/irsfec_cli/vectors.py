@@ -1,8 +1,11 @@
-"""Write a seeded, directed vector set as $readmemh files, with a manifest."""
+"""Write a seeded vector set as $readmemh files, with a manifest."""
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+from irsfec.concatenated.code import outer_of
 
 from . import options, output
 
@@ -13,20 +16,57 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_out(parser)
     options.add_frames(parser)
     options.add_decoding(parser)
+    add = parser.add_argument
+    add(
+        "--channel",
+        choices=("columns", "burst", "symbols", "rows", "erasures"),
+        help="in place of the cases, frames with such errors (default with --weights: columns)",
+    )
+    add(
+        "--weights",
+        type=_weights,
+        metavar="LIST",
+        help="their weights, such as 0,3,8:12 (default with --channel: 0 to t_max + 1)",
+    )
+    add(
+        "--export",
+        nargs="+",
+        action="extend",
+        default=[],
+        choices=("bin", "npz", "c"),
+        help="also write raw binary, a NumPy archive or a C header",
+    )
+    add("--prefix", metavar="NAME", help="the start of the C header's names (default irsfec)")
 
 
 def run(args: Namespace) -> int:
-    from irsfec_cosim.vectors import directed_set, write_set
+    from irsfec_cosim.vectors import channel_set, directed_set, write_set
     from irsfec_hdl import HardwareOptions
 
     code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
     with output.progress() as step:
         step("running the model")
-        vectors = directed_set(code, args.seed, args.frames, hardware, args.ebn0)
-        manifest = write_set(vectors, args.out)
+        common = (args.seed, args.frames, hardware, args.ebn0)
+        if args.channel or args.weights:
+            weights = args.weights or range(outer_of(code).t_max + 2)
+            vectors = channel_set(code, args.channel or "columns", weights, *common)
+        else:
+            vectors = directed_set(code, *common)
+        manifest = write_set(vectors, args.out, args.export)
     if args.json:
         output.print_json(manifest)
     else:
         frames, tables = len(manifest["frames"]), len(manifest["tables"])
         print(f"wrote {frames} frames in {tables} tables, and manifest.json, to {args.out}")
     return 0
+
+
+def _weights(text: str) -> list[int]:
+    weights: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,5})(?::([0-9]{1,5}))?\s*", part)
+        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else None
+        if not span:
+            raise ArgumentTypeError(f"{part!r} is not a weight or a rising range, such as 8:12")
+        weights += span
+    return weights

@@ -1,7 +1,16 @@
 """Vector sets: stimulus, expected output and every stage's values. See docs/vectors.md."""
 
-from .build import captured_set, directed_set
+from .build import captured_set, channel_set, directed_set
 from .store import FORMAT, read_set, write_set
 from .vectorset import Label, VectorSet
 
-__all__ = ["FORMAT", "Label", "VectorSet", "captured_set", "directed_set", "read_set", "write_set"]
+__all__ = [
+    "FORMAT",
+    "Label",
+    "VectorSet",
+    "captured_set",
+    "channel_set",
+    "directed_set",
+    "read_set",
+    "write_set",
+]

@@ -1,4 +1,4 @@
-"""Making a vector set: from the directed cases, or from a user's frames."""
+"""Making a vector set: from the directed cases, from a channel, or from a user's frames."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from irsfec.draws import Draws
 from irsfec.reference import Solution
 from irsfec_hdl import HardwareOptions, status
 
-from .cases import Case, chain_frames, directed_cases, noisy_frame, random_case
+from .cases import Case, chain_frames, channel_case, directed_cases, noisy_frame, random_case
 from .channel import Channel
 from .layout import Layout, beats, by_round, delivered, join, layouts
 from .patterns import Errata, Patterns
@@ -52,6 +52,37 @@ def directed_set(
         for i in range(count - len(chosen))
     )
     return _record(code, options, seed, [*chosen, *filter(None, extra)])
+
+
+def channel_set(
+    code: IRSCode | ConcatenatedCode,
+    channel: str,
+    weights: Sequence[int],
+    seed: int = 0,
+    frames: int | None = None,
+    options: HardwareOptions = _PLAIN,
+    ebn0_db: float | None = None,
+) -> VectorSet:
+    """Random frames that take the weights in turn; by default one for each.
+
+    With a concatenated code they then cross the inner channel, which has noise at ``ebn0_db``.
+    """
+    _check(code, options, ebn0_db)
+    if channel == "erasures" and not options.erasures:
+        raise ValueError("the erasures channel needs a decoder with erasures")
+    outer = outer_of(code)
+    cases = [channel_case(outer, channel, weight) for weight in weights]
+    count = len(cases) if frames is None else frames
+    checks.integer(f"frames, for {len(cases)} weights,", count, len(cases), MAX_FRAMES)
+    drawn = []
+    for i in range(count):
+        draws = Draws(seed, channel, i)
+        frame = cases[i % len(cases)].draw(outer, draws)
+        assert frame, "a case with no conditions is always met"
+        if isinstance(code, ConcatenatedCode):
+            frame = _across(Channel(code, options.soft_width), frame, draws, ebn0_db)
+        drawn.append(frame)
+    return _record(code, options, seed, drawn)
 
 
 def captured_set(

@@ -58,6 +58,11 @@ class Layout:
         """The bits in a word."""
         return max(bits.low + bits.width for bits in self.fields.values())
 
+    @property
+    def bytes(self) -> int:
+        """The whole bytes that hold a word."""
+        return -(-self.width // 8)
+
     def word(self, **values: int) -> int:
         """The word with these fields."""
         return sum(value << self.fields[name].low for name, value in values.items())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -15,17 +15,29 @@ from irsfec.concatenated.code import outer_of
 from irsfec.files import read_words
 from irsfec_hdl import HardwareOptions
 
+from .exports import EXPORTS
 from .layout import Layout, layouts
 from .vectorset import Label, VectorSet, check_decoding, decoding
 
 FORMAT = "irsfec-vectors/1"
 
 
-def write_set(vectors: VectorSet, folder: Path) -> dict[str, Any]:
-    """Write the set and return its manifest. No file is replaced before all tables are written."""
+def write_set(vectors: VectorSet, folder: Path, exports: Collection[str] = ()) -> dict[str, Any]:
+    """Write the set and return its manifest. No file is replaced before all are written.
+
+    :param exports: keys of :data:`EXPORTS`. Those of an earlier set here are written again, so
+        that none is left with other frames.
+    """
     storage.check_destination(folder, FORMAT)
-    tables = {}
+    wanted = list(exports)
+    if (folder / storage.MANIFEST).exists():
+        earlier = storage.read_manifest(folder, FORMAT).get("exports")
+        wanted += earlier if isinstance(earlier, list) else []
+    kinds, tables = [kind for kind in EXPORTS if kind in wanted], {}
     with ExitStack() as stack:
+        for kind in kinds:
+            for name, data in EXPORTS[kind](vectors):
+                stack.enter_context(storage.replacing(folder / name)).write(data)
         for name, layout in vectors.layouts.items():
             frames = vectors.tables[name]
             tables[name] = _describe(name, layout) | {"sha256": _digest(layout, frames)}
@@ -38,6 +50,7 @@ def write_set(vectors: VectorSet, folder: Path) -> dict[str, Any]:
         **decoding(vectors.code, vectors.options),
         "seed": vectors.seed,
         "tables": tables,
+        **({"exports": kinds} if kinds else {}),
         "frames": [dataclasses.asdict(label) for label in vectors.labels],
     }
     storage.write_json(folder / storage.MANIFEST, manifest)

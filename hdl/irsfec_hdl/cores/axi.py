@@ -69,6 +69,14 @@ class AxiCore(wiring.Component):
             }
         )
 
+    @property
+    def port_manifest(self) -> dict[str, dict[str, str | int]]:
+        """Each port's direction and width, in order."""
+        return {
+            name: {"direction": "input" if port.flow == In else "output", "width": port.shape}
+            for name, port in self.signature.members.items()
+        }
+
     def _receive(self, m: Module, port: stream.Interface, data: ValueLike) -> None:
         m.d.comb += [port.valid.eq(self.s_axis_tvalid), self.s_axis_tready.eq(port.ready)]
         assign(m, port, data=data, last=self.s_axis_tlast)

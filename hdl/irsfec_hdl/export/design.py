@@ -42,16 +42,23 @@ def generate(
     check_limits(outer)
     check_inner(code, options)
     storage.check_destination(Path(out_dir), FORMAT)
+    from ..inner import check_receiver, check_transmitter
     from .blocks import block_tops
     from .verilog import convert
 
     names = core_names(code)
     if cores is not None and not set(cores) <= set(names):
         raise ValueError(f"this code's cores are {', '.join(names)}, not {', '.join(cores)}")
+    wanted = [name for name in names if cores is None or name in cores]
     settled: dict[str, Any] = {}
     if isinstance(code, ConcatenatedCode):
         settled["soft_bits"] = options.soft_width
-    built = {name: _build(name, code, options) for name in names if cores is None or name in cores}
+        # Before any core is built: Amaranth warns about each part that is then left unused.
+        if "transmitter" in wanted:
+            check_transmitter(code)
+        if "receiver" in wanted:
+            check_receiver(code, options)
+    built = {name: _build(name, code, options) for name in wanted}
     if "decoder" in built:
         settled["engines"] = built["decoder"].engines
     tops = block_tops(outer) if blocks else {}
@@ -65,6 +72,7 @@ def generate(
         "cores": {
             name: {key: getattr(core, key) for key in _TIMING} for name, core in built.items()
         },
+        "ports": {name: core.port_manifest for name, core in built.items()},
         "probes": {name: core.probes.manifest for name, core in built.items()},
     }
     if tops:

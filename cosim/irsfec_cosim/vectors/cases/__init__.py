@@ -6,12 +6,13 @@ from irsfec import IRSCode
 from irsfec_hdl import HardwareOptions
 
 from .case import Case
+from .channels import channel_case
 from .erasures import erasure_cases, random_errata
 from .errors import error_cases
 from .inner import chain_frames, noisy_frame
 from .modes import mode_cases
 
-__all__ = ["Case", "chain_frames", "directed_cases", "noisy_frame", "random_case"]
+__all__ = ["Case", "chain_frames", "channel_case", "directed_cases", "noisy_frame", "random_case"]
 
 
 def directed_cases(code: IRSCode, options: HardwareOptions) -> list[Case]:

@@ -1,0 +1,82 @@
+"""Compare a dump from any simulator or board with a vector set, and say where they part."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from irsfec.files import FORMATS
+
+from . import output
+
+if TYPE_CHECKING:
+    from irsfec_cosim.scoreboard import Mismatch
+    from irsfec_cosim.vectors import VectorSet
+
+FORMAT = "irsfec-check/1"
+_SHOWN = 10
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("dump", type=Path, metavar="DUMP", help="the core's output, one tdata word for each beat")
+    add("--vectors", required=True, type=Path, metavar="DIR", help="the set that it was fed")
+    add(
+        "--core",
+        choices=("encoder", "decoder", "transmitter", "receiver"),
+        help="whose output it is (default: the decoder's, or a concatenated code's receiver's)",
+    )
+    add("--symbols", action="store_true", help="the dump has single symbols, in wire order")
+    add("--status", type=Path, metavar="FILE", help="a dump of tuser too, one word for each frame")
+    add("--format", choices=FORMATS, help="the dumps' format (default: by their extensions)")
+
+
+def run(args: Namespace) -> int:
+    from irsfec_cosim.dumps import better_reading, check_output, check_status
+    from irsfec_cosim.vectors import read_set
+
+    vectors = read_set(args.vectors)
+    if vectors.edited:
+        output.warn(f"{args.vectors} has been edited: see {', '.join(vectors.edited)}")
+    core = args.core or vectors.cores[-1]
+    files = [check_output(vectors, core, args.dump, args.format, args.symbols)]
+    if args.status:
+        files.append(check_status(vectors, core, args.status, args.format))
+    mismatches = [_describe(vectors, file.path, m) for file in files for m in file.mismatches]
+    hint = None
+    if reading := better_reading(vectors, files[0], args.format):
+        hint = f"--core {reading[0]} and {'with' if reading[1] else 'without'} --symbols"
+
+    if args.json:
+        result = {"format": FORMAT, "passed": not mismatches, "core": core, "frames": len(vectors)}
+        matched = {"matched": files[0].matched, "mismatches": mismatches}
+        output.print_json(result | matched)
+    else:
+        for mismatch in mismatches[:_SHOWN]:
+            print(f"MISMATCH {mismatch['message']}")
+        if len(mismatches) > _SHOWN:
+            print(f"and {len(mismatches) - _SHOWN} more; --json lists them")
+        counts = "; ".join(
+            f"{f.path} has {f.matched} of {len(vectors)} frames right" for f in files
+        )
+        print(f"{'FAIL' if mismatches else 'PASS'} {core}: {counts}")
+    if hint:
+        output.warn(f"the dump fits better with {hint}")
+    return 1 if mismatches else 0
+
+
+def _describe(vectors: VectorSet, path: Path, mismatch: Mismatch) -> dict[str, Any]:
+    frame = mismatch.frame
+    case = None if frame is None else vectors.labels[frame].case
+    where = "" if frame is None else f"frame {frame} ({case}), "
+    return {
+        "file": str(path),
+        "word": mismatch.clock,
+        "frame": frame,
+        "case": case,
+        "place": mismatch.place,
+        "expected": mismatch.expected,
+        "observed": mismatch.observed,
+        "message": f"{path}, word {mismatch.clock}, {where}{mismatch}",
+    }

@@ -1,0 +1,550 @@
+// Drives one core from vector files, and checks all that it does. Verilog-2005.
+//
+// Inputs change while aclk is low and outputs are sampled just before it rises, so there is no
+// race in any simulator. The files are read a frame at a time, so a set may have any size.
+
+`timescale 1ns / 1ps
+
+module irsfec_checker #(
+    parameter CORE = "",
+    // The bundle, and its vector set with the number of frames in it.
+    parameter FOLDER = ".",
+    parameter VECTORS = "",
+    parameter FRAMES = 0,
+    // The set's files. Where there is none, tuser is 0.
+    parameter IN_FILE = "",
+    parameter IN_USER_FILE = "",
+    parameter OUT_FILE = "",
+    parameter OUT_USER_FILE = "",
+    parameter FRAMING_FILE = "",
+    // The widths of the ports, and the parts of m_axis_tdata that a message names.
+    parameter IN_BITS = 8,
+    parameter IN_USER_BITS = 1,
+    parameter OUT_BITS = 8,
+    parameter OUT_USER_BITS = 1,
+    parameter LANE = "",
+    parameter LANES = 1,
+    parameter LANE_BITS = 1,
+    // As in the data sheet.
+    parameter INPUT_BEATS = 1,
+    parameter OUTPUT_BEATS = 1,
+    parameter LATENCY = 1,
+    parameter FRAME_INTERVAL = 1,
+    parameter BEAT_INTERVAL = 1,
+    // More frames than the core can hold.
+    parameter SLOTS = 1
+) (
+    output reg                      aclk,
+    output reg                      aresetn,
+    output reg  [IN_BITS-1:0]       s_axis_tdata,
+    output reg                      s_axis_tvalid,
+    input  wire                     s_axis_tready,
+    output reg                      s_axis_tlast,
+    output reg  [IN_USER_BITS-1:0]  s_axis_tuser,
+    input  wire [OUT_BITS-1:0]      m_axis_tdata,
+    input  wire                     m_axis_tvalid,
+    output reg                      m_axis_tready,
+    input  wire                     m_axis_tlast,
+    input  wire [OUT_USER_BITS-1:0] m_axis_tuser,
+    output reg                      done,
+    output reg  [31:0]              compared  // frames; 0 if +core names another core
+);
+  localparam LINE_RATE = 0, STALLS = 1, FULL_BUFFERS = 2, WRONG_TLAST = 3, RESET = 4, PASSES = 5;
+  localparam IN = 0, IN_USER = 1, OUT = 2, OUT_USER = 3, FRAMING = 4;
+  localparam IN_BEAT = IN_USER_BITS + IN_BITS, OUT_BEAT = OUT_USER_BITS + OUT_BITS;
+  localparam WORD = 16 + (IN_BEAT > OUT_BEAT ? IN_BEAT : OUT_BEAT);
+  localparam LONGEST_INPUT = 3 * INPUT_BEATS;
+  localparam TEXT = 8 * 256;
+  // A frame that meets no stall has left after THROUGH clocks.
+  localparam THROUGH = LATENCY + FRAME_INTERVAL + 4, PATIENCE = THROUGH + 100;
+  // The passes about control take about this many clocks, or what they need to make their point.
+  localparam CLOCKS = 1500;
+  localparam RESETS = 3 + CLOCKS / (THROUGH + FRAME_INTERVAL);
+  localparam AFTER_VALID = -1;
+
+  // ---- Reporting ----
+
+  reg [8*12-1:0] pass_name;
+  integer dump, status_dump;
+
+  task start_failure;
+    $write("FAIL %0s, %0s, at %0d ns", CORE, pass_name, $time);
+  endtask
+
+  // Verilog-2005 has no exit status. Each simulator gets the task that makes it non-zero.
+  task stop;
+    begin
+      $fflush;
+`ifdef __ICARUS__
+      $fatal(1);
+`else
+      $stop;
+`endif
+      $finish;
+    end
+  endtask
+
+  task fail(input [8*64-1:0] why);
+    begin
+      start_failure;
+      $display(": %0s", why);
+      stop;
+    end
+  endtask
+
+  // ---- Files ----
+
+  reg [TEXT-1:0] folder, vectors, text;
+  reg [TEXT-1:0] path[IN:FRAMING];
+  integer file[IN:FRAMING];
+  integer frames, next_frame;
+  reg [WORD-1:0] word;
+  reg found;
+
+  task fail_file(input integer which, input [8*64-1:0] why);
+    begin
+      start_failure;
+      $display(": %0s %0s", path[which], why);
+      stop;
+    end
+  endtask
+
+  task open(input integer which);
+    integer handle;
+    begin
+      handle = file[which];
+      if (handle != 0) $fclose(handle);
+      text = path[which];
+      file[which] = $fopen(text, "r");
+      if (file[which] == 0) fail_file(which, "cannot be opened");
+    end
+  endtask
+
+  // Sets `found`, and `word` to the next hex word. $readmemh would only warn of a short file, and
+  // a two-valued simulator would read an x as 0.
+  task scan(input integer which, input integer bits);
+    integer handle, c, digit;
+    reg ended;
+    begin
+      handle = file[which];
+      {word, found, ended} = 0;
+      while (!ended) begin
+        c = $fgetc(handle);
+        if (c == "/") while (c != "\n" && c != -1) c = $fgetc(handle);
+        if (c <= 32) ended = found || c == -1;
+        else begin
+          digit = c >= "0" && c <= "9" ? c - "0" : (c | 32) >= "a" ? (c | 32) - "a" + 10 : 16;
+          word = {word[WORD-5:0], digit[3:0]};
+          found = 1;
+          if (digit > 15 || word >> bits != 0)
+            fail_file(which, "has a word that is no hex or too wide");
+        end
+      end
+    end
+  endtask
+
+  task read(input integer which, input integer bits);
+    begin
+      scan(which, bits);
+      if (!found) fail_file(which, "is too short");
+    end
+  endtask
+
+  function used(input integer which);
+    used = which == IN_USER ? |IN_USER_FILE : which == OUT_USER ? |OUT_USER_FILE : 1'b1;
+  endfunction
+
+  // ---- Frames ----
+
+  // The frame that is going in, and the bits of each beat that the core must ignore.
+  reg [IN_BEAT-1:0] stimulus[0:LONGEST_INPUT-1];
+  reg [IN_BITS-1:0] ignored[0:INPUT_BEATS-1];
+  integer length;
+  // For each frame under way: its beats due, its number in the set, and the clock it came in.
+  reg [OUT_BEAT-1:0] due[0:SLOTS*OUTPUT_BEATS-1];
+  integer number[0:SLOTS-1], entered[0:SLOTS-1];
+
+  // The set's next frame. After the last comes the first.
+  task load_frame(input integer slot);
+    integer i;
+    reg [OUT_USER_BITS-1:0] status;
+    begin
+      for (i = IN; i <= OUT_USER; i = i + 1) if (next_frame == 0 && used(i)) open(i);
+      length = INPUT_BEATS;
+      for (i = 0; i < length; i = i + 1) begin
+        read(IN, IN_BITS);
+        stimulus[i] = word[IN_BEAT-1:0];
+        if (used(IN_USER)) begin
+          read(IN_USER, IN_USER_BITS);
+          stimulus[i][IN_BITS+:IN_USER_BITS] = word[IN_USER_BITS-1:0];
+        end
+      end
+      word = 0;
+      if (used(OUT_USER)) read(OUT_USER, OUT_USER_BITS);
+      status = word[OUT_USER_BITS-1:0];
+      for (i = 0; i < OUTPUT_BEATS; i = i + 1) begin
+        read(OUT, OUT_BITS);
+        due[slot*OUTPUT_BEATS+i] = {status, word[OUT_BITS-1:0]};
+      end
+      number[slot] = next_frame;
+      next_frame = (next_frame + 1) % frames;
+      for (i = IN; i <= OUT_USER; i = i + 1)
+        if (next_frame == 0 && used(i)) begin
+          scan(i, WORD - 4);
+          if (found) fail_file(i, "has more frames than expected; see +frames");
+        end
+    end
+  endtask
+
+  // The head of the framing file. Leaves the number of its frames in `word`.
+  task open_framing;
+    integer i;
+    begin
+      open(FRAMING);
+      for (i = 0; i < INPUT_BEATS; i = i + 1) begin
+        read(FRAMING, IN_BITS);
+        ignored[i] = word[IN_BITS-1:0];
+      end
+      read(FRAMING, 8);
+    end
+  endtask
+
+  // The framing file's next frame, whose tlast may come early or late.
+  task load_misframed(input integer slot, input integer index);
+    integer i;
+    begin
+      number[slot] = index;
+      read(FRAMING, 16);
+      length = {16'd0, word[15:0]};
+      if (length < 1 || length > LONGEST_INPUT) fail_file(FRAMING, "has a frame of a wrong length");
+      for (i = 0; i < length + OUTPUT_BEATS; i = i + 1) begin
+        read(FRAMING, i < length ? IN_BEAT : OUT_BEAT);
+        if (i < length) stimulus[i] = word[IN_BEAT-1:0];
+        else due[slot*OUTPUT_BEATS+i-length] = word[OUT_BEAT-1:0];
+      end
+    end
+  endtask
+
+  // ---- Traffic ----
+
+  // Xorshift, since $random differs between simulators.
+  reg [31:0] state;
+  integer drawn;
+  reg [IN_BEAT+31:0] noise;
+
+  task draw(input integer bound);
+    begin
+      state = state ^ state << 13;
+      state = state ^ state >> 17;
+      state = state ^ state << 5;
+      drawn = (state >> 1) % bound;
+    end
+  endtask
+
+  task draw_noise;
+    repeat (IN_BEAT / 32 + 1) begin
+      draw(1);
+      noise = {noise[IN_BEAT-1:0], state};
+    end
+  endtask
+
+  // An episode runs from one reset to the next: `count` frames, or `cut` clocks if that is not 0.
+  integer pass, episode, episodes, count, cut;
+  reg timed, jittery;
+  // For `phase_left` more clocks: the percentages of clocks with no tvalid, and with no tready.
+  integer phase, phase_left, idle, backpressure;
+  // Clocks since the reset and since a beat moved; frames begun and delivered; beats of a frame.
+  integer clock, silence, loaded, delivered, in_beat, out_beat, last_in;
+  reg taken, held, filled;
+  reg [OUT_BEAT:0] held_beat;
+
+  task plan_episode;
+    begin
+      {episodes, cut, jittery} = {32'd1, 32'd0, 1'b0};
+      case (pass)
+        LINE_RATE: begin
+          pass_name = "line-rate";
+          count = frames;
+        end
+        STALLS: begin
+          pass_name = "stalls";
+          count = SLOTS + CLOCKS / FRAME_INTERVAL / 2;
+          jittery = 1;
+        end
+        FULL_BUFFERS: begin
+          pass_name = "full-buffers";
+          count = SLOTS + 2;
+        end
+        WRONG_TLAST: begin
+          pass_name = "wrong-tlast";
+          episodes = 2;
+          jittery = episode == 1;
+        end
+        default: begin
+          // Each reset meets a full pipeline, at another point of a frame. Every third meets a
+          // stalled one. The episode after it shows that the core has recovered.
+          pass_name = "reset";
+          episodes = RESETS + 1;
+          count = episode < RESETS ? SLOTS + 2 : 2;
+          draw(FRAME_INTERVAL);
+          if (episode < RESETS)
+            cut = THROUGH * (episode % 3 == 1 ? 2 : 1)
+                + (episode * FRAME_INTERVAL + drawn) / RESETS;
+        end
+      endcase
+      open_framing;
+      if (pass == WRONG_TLAST) count = {24'd0, word[7:0]};
+      timed = pass == LINE_RATE || pass == RESET && episode % 3 != 1;
+    end
+  endtask
+
+  task next_phase;
+    begin
+      {idle, backpressure, phase_left} = {32'd0, 32'd0, 32'h7fffffff};
+      if (jittery) begin
+        draw(12);
+        idle = drawn % 3 == 0 ? 0 : drawn % 3 == 1 ? 10 : 60;
+        backpressure = drawn < 3 ? 0 : drawn < 6 ? 10 : drawn < 9 ? 60 : AFTER_VALID;
+        draw(FRAME_INTERVAL);
+        phase_left = 8 + drawn;
+      end else if (pass == FULL_BUFFERS && phase < 5) begin
+        // The output stops until nothing moves any more, moves a little, and stops again.
+        draw(OUTPUT_BEATS);
+        if (phase % 2 == 0) backpressure = 100;
+        else phase_left = 1 + drawn;
+      end else if (pass == RESET && cut != 0 && !timed) begin
+        if (phase == 0) phase_left = THROUGH;
+        else backpressure = 100;
+      end
+      phase = phase + 1;
+    end
+  endtask
+
+  task drive;
+    begin
+      if (phase_left == 0) next_phase;
+      phase_left = phase_left - 1;
+      if (taken || !s_axis_tvalid) begin
+        if (in_beat == length && loaded < count && loaded - delivered < SLOTS) begin
+          if (pass == WRONG_TLAST) load_misframed(loaded % SLOTS, loaded);
+          else load_frame(loaded % SLOTS);
+          loaded  = loaded + 1;
+          in_beat = 0;
+        end
+        draw_noise;
+        draw(100);
+        s_axis_tvalid = in_beat < length && drawn >= idle;
+        {s_axis_tlast, s_axis_tuser, s_axis_tdata} = noise[IN_BEAT:0];
+        if (s_axis_tvalid) begin
+          {s_axis_tlast, s_axis_tuser, s_axis_tdata} = {in_beat == length - 1, stimulus[in_beat]};
+          if (pass == STALLS) s_axis_tdata = s_axis_tdata | noise[IN_BITS-1:0] & ignored[in_beat];
+        end
+      end
+      draw(100);
+      m_axis_tready = backpressure == AFTER_VALID ? held : drawn >= backpressure;
+    end
+  endtask
+
+  // ---- Checks ----
+
+  wire [OUT_BEAT:0] beat = {m_axis_tlast, m_axis_tuser, m_axis_tdata};
+
+  // Starts a message about the beat that is due at the output.
+  task start_mismatch;
+    begin
+      start_failure;
+      $write(", frame %0d, column %0d", number[delivered%SLOTS], out_beat);
+    end
+  endtask
+
+  task fail_beat(input [8*64-1:0] why);
+    begin
+      start_mismatch;
+      $display(": %0s", why);
+      stop;
+    end
+  endtask
+
+  task check_clocks(input integer frame, input [8*32-1:0] what, input integer seen, expected);
+    if (timed && seen != expected) begin
+      start_failure;
+      $display(", frame %0d: %0s is %0d clocks, expected %0d", number[frame%SLOTS], what, seen,
+               expected);
+      stop;
+    end
+  endtask
+
+  task compare;
+    reg [OUT_BITS-1:0] data;
+    reg [OUT_USER_BITS-1:0] user;
+    reg last;
+    integer lane;
+    begin
+      last = out_beat == OUTPUT_BEATS - 1;
+      {user, data} = due[delivered%SLOTS*OUTPUT_BEATS+out_beat];
+      if (beat !== {last, user, data}) begin
+        start_mismatch;
+        lane = 0;
+        while (lane < LANES
+               && m_axis_tdata[lane*LANE_BITS+:LANE_BITS] === data[lane*LANE_BITS+:LANE_BITS])
+          lane = lane + 1;
+        if (lane < LANES)
+          $display(", %0s %0d: m_axis_tdata is 0x%h, expected 0x%h", LANE, lane,
+                   m_axis_tdata[lane*LANE_BITS+:LANE_BITS], data[lane*LANE_BITS+:LANE_BITS]);
+        else if (m_axis_tdata !== data)
+          $display(": m_axis_tdata with its padding is 0x%h, expected 0x%h", m_axis_tdata, data);
+        else if (m_axis_tuser !== user)
+          $display(": m_axis_tuser is 0x%h, expected 0x%h", m_axis_tuser, user);
+        else $display(": m_axis_tlast is %b, expected %b", m_axis_tlast, last);
+        stop;
+      end
+    end
+  endtask
+
+  task sample_input;
+    begin
+      if (^s_axis_tready === 1'bx) fail("s_axis_tready is x or z");
+      taken = s_axis_tvalid && s_axis_tready;
+      if (taken) begin
+        if (in_beat == 0) begin
+          entered[(loaded-1)%SLOTS] = clock;
+          if (loaded > 1)
+            check_clocks(loaded - 1, "the frame interval", clock - entered[(loaded-2)%SLOTS],
+                         FRAME_INTERVAL);
+        end else check_clocks(loaded - 1, "the beat interval", clock - last_in, BEAT_INTERVAL);
+        last_in = clock;
+        in_beat = in_beat + 1;
+        silence = 0;
+      end
+    end
+  endtask
+
+  task sample_output;
+    begin
+      if (^m_axis_tvalid === 1'bx) fail("m_axis_tvalid is x or z");
+      if (held && !m_axis_tvalid) fail_beat("m_axis_tvalid fell before its beat was taken");
+      if (held && beat !== held_beat) fail_beat("the output changed while it was stalled");
+      if (m_axis_tvalid) begin
+        if (delivered == loaded || delivered == loaded - 1 && in_beat == 0)
+          fail("a surplus beat: no frame is under way");
+        if (pass == LINE_RATE && dump != 0) begin
+          $fdisplay(dump, "%h", m_axis_tdata);
+          if (status_dump != 0 && out_beat == 0) $fdisplay(status_dump, "%h", m_axis_tuser);
+        end
+        compare;
+      end
+      held = m_axis_tvalid && !m_axis_tready;
+      held_beat = beat;
+      if (m_axis_tvalid && m_axis_tready) begin
+        check_clocks(delivered, out_beat == 0 ? "the latency" : "the latency of a later beat",
+                     clock - entered[delivered%SLOTS] - out_beat, LATENCY);
+        silence  = 0;
+        out_beat = (out_beat + 1) % OUTPUT_BEATS;
+        if (out_beat == 0) begin
+          delivered = delivered + 1;
+          compared  = compared + 1;
+        end
+      end
+    end
+  endtask
+
+  task play_episode;
+    reg [OUT_BEAT+2:0] settled;
+    reg over;
+    begin
+      {aresetn, s_axis_tvalid} = 0;
+      #5 aclk = 1;
+      #5 aclk = 0;
+      aresetn = 1;
+      {clock, silence, loaded, delivered, in_beat, out_beat, length, phase, phase_left} = 0;
+      {taken, held, filled, over} = 0;
+      while (!over) begin
+        settled = {s_axis_tready, m_axis_tvalid, beat};
+        drive;
+        #4;
+        if (settled !== {s_axis_tready, m_axis_tvalid, beat})
+          fail("an output changed between clock edges");
+        silence = silence + 1;
+        sample_input;
+        sample_output;
+        #1 aclk = 1;
+        #5 aclk = 0;
+        clock = clock + 1;
+        over  = clock == cut;
+        // The same wait ends a good episode: it leaves time for a surplus beat to show.
+        if (silence > PATIENCE) begin
+          if (backpressure == 100) begin
+            filled = filled || s_axis_tvalid;
+            {silence, phase_left} = 0;
+          end else if (delivered == count && in_beat == length) over = 1;
+          else fail_beat("timeout: no beat moves");
+        end
+      end
+      if (pass == FULL_BUFFERS && !filled) fail("the input never had to wait");
+    end
+  endtask
+
+  // ---- The run ----
+
+  task open_dump(input [8*16-1:0] ending, output integer handle);
+    reg [TEXT-1:0] stem;
+    begin
+      handle = 0;
+      if ($value$plusargs("dump=%s", stem)) begin
+        $sformat(text, "%0s_%0s%0s", stem, CORE, ending);
+        handle = $fopen(text, "w");
+        if (handle == 0) fail("the file of +dump cannot be written");
+      end
+    end
+  endtask
+
+  task set_up;
+    integer i;
+    begin
+      pass_name = "set-up";
+      if (!$value$plusargs("bundle=%s", folder)) $sformat(folder, "%0s", FOLDER);
+      if (!$value$plusargs("vectors=%s", vectors)) $sformat(vectors, "%0s/%0s", folder, VECTORS);
+      if (!$value$plusargs("frames=%d", frames)) frames = FRAMES;
+      if ((frames > 0) !== 1'b1) fail("there is no frame to compare; see +frames");
+      if (!$value$plusargs("seed=%d", state)) state = 0;
+      if (^state === 1'bx) fail("+seed is no number");
+      state = (2 * state + 1) * 32'h9e3779b1;  // odd, so never the 0 at which xorshift sticks
+      for (i = IN; i <= FRAMING; i = i + 1) begin
+        case (i)
+          IN: $sformat(text, "%0s/%0s", vectors, IN_FILE);
+          IN_USER: $sformat(text, "%0s/%0s", vectors, IN_USER_FILE);
+          OUT: $sformat(text, "%0s/%0s", vectors, OUT_FILE);
+          OUT_USER: $sformat(text, "%0s/%0s", vectors, OUT_USER_FILE);
+          default: $sformat(text, "%0s/%0s", folder, FRAMING_FILE);
+        endcase
+        path[i] = text;
+        file[i] = 0;
+      end
+      {next_frame, noise, status_dump} = 0;
+      open_dump(".hex", dump);
+      if (used(OUT_USER)) open_dump("_status.hex", status_dump);
+    end
+  endtask
+
+  reg [TEXT-1:0] chosen;
+  initial begin
+    {aclk, aresetn, s_axis_tdata, s_axis_tvalid, s_axis_tlast, s_axis_tuser, m_axis_tready} = 0;
+    {done, compared} = 0;
+    $sformat(text, "%0s", CORE);
+    if (!$value$plusargs("core=%s", chosen)) chosen = text;
+    if (chosen == text) begin
+      set_up;
+      for (pass = 0; pass < PASSES; pass = pass + 1) begin
+        episodes = 1;
+        for (episode = 0; episode < episodes; episode = episode + 1) begin
+          plan_episode;
+          play_episode;
+        end
+      end
+      if (dump != 0) $fclose(dump);
+      if (status_dump != 0) $fclose(status_dump);
+      $display("%0s: %0d frames compared in %0d clocks", CORE, compared, $time / 10);
+    end
+    #1 done = 1;
+  end
+endmodule

@@ -1,0 +1,136 @@
+"""What a bundle holds, and the names of its parts. Every file's text is made from this."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..devices import Device
+from ..vectors import VectorSet
+from ..vectors.layout import Bits, Layout
+from ..vectors.streams import Streams, streams
+
+
+class Port(NamedTuple):
+    """A port of a core."""
+
+    name: str
+    direction: str
+    width: int
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Core:
+    """A generated core, with the vectors that test it."""
+
+    device: Device
+    vectors: VectorSet
+    #: Where the vectors are in the bundle.
+    folder: str
+    #: From the manifest.
+    timing: Mapping[str, int]
+    signature: Mapping[str, Mapping[str, Any]]
+
+    @property
+    def name(self) -> str:
+        """Such as ``decoder``."""
+        return self.device.name
+
+    @property
+    def top(self) -> str:
+        """The readable module around the generated one."""
+        return f"{self.device.design.top}_top"
+
+    @property
+    def streams(self) -> Streams:
+        """The tables on its ports."""
+        return streams(self.vectors)[self.name]
+
+    @property
+    def framing_file(self) -> str:
+        """The bench's frames with a wrong ``tlast``."""
+        return f"bench/{self.name}_framing.hex"
+
+    @property
+    def data_files(self) -> list[str]:
+        """All that the bench reads for this core."""
+        return [*(f"{self.folder}/{t}.hex" for t in self.streams if t), self.framing_file]
+
+    @property
+    def ports(self) -> list[Port]:
+        """In the order of the generated module."""
+        layouts, tables = self.vectors.layouts, self.streams
+        meanings = {
+            "aclk": "clock",
+            "aresetn": "synchronous reset, active low; one clock is enough",
+            "s_axis_tdata": self._tdata("s_axis_tdata", layouts[tables.input], "ignored"),
+            "s_axis_tvalid": "a beat is offered",
+            "s_axis_tready": "the core takes it at this clock edge",
+            "s_axis_tlast": f"high on the last of a frame's {self.timing['input_beats']} beats",
+            "s_axis_tuser": "bit r erases row r of this column",
+            "m_axis_tdata": self._tdata("m_axis_tdata", layouts[tables.output], "0"),
+            "m_axis_tvalid": "a beat is offered, and holds still until it is taken",
+            "m_axis_tready": "it is taken at this clock edge",
+            "m_axis_tlast": f"high on the last of a frame's {self.timing['output_beats']} beats",
+            "m_axis_tuser": "high on the last beat of a frame whose tlast was wrong",
+        }
+        if tables.status:
+            fields = layouts[tables.status].fields.items()
+            parts = ", ".join(f"{name} {bit_range(bits)}" for name, bits in fields)
+            meanings["m_axis_tuser"] = f"status, on every beat: {parts}"
+        return [
+            Port(name, port["direction"], port["width"], meanings[name])
+            for name, port in self.signature.items()
+        ]
+
+    def _tdata(self, port: str, layout: Layout, padding_is: str) -> str:
+        (bits,) = layout.fields.values()
+        if bits.lane == "row":
+            text = f"a column: row r in [r*{bits.size} +: {bits.size}]"
+        elif bits.size == 1:
+            text = "an inner word: code bit j in [j]"
+        else:
+            text = f"an inner word: soft bit j in [j*{bits.size} +: {bits.size}], signed, + for 0"
+        padding = Bits(bits.width, self.signature[port]["width"] - bits.width)
+        return f"{text}; {bit_range(padding)} is {padding_is}" if padding.width else text
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """The cores of one configuration. All paths are relative to the bundle's folder."""
+
+    #: That of the generated RTL alone.
+    manifest: Mapping[str, Any]
+    cores: Sequence[Core]
+
+    @property
+    def prefix(self) -> str:
+        """The start of every module's name. ``HardwareOptions`` lets only an identifier through."""
+        return self.manifest["options"]["prefix"]
+
+    @property
+    def rtl_files(self) -> list[str]:
+        """The generated modules, then the tops."""
+        return [*self.manifest["files"], *(f"{core.top}.v" for core in self.cores)]
+
+    @property
+    def bench_top(self) -> str:
+        """The module that tests all the cores."""
+        return f"{self.prefix}_tb"
+
+    @property
+    def checker(self) -> str:
+        """The module that tests one core."""
+        return f"{self.prefix}_checker"
+
+    @property
+    def bench_files(self) -> list[str]:
+        """The checker, then the top."""
+        return [f"bench/{module}.v" for module in (self.checker, self.bench_top)]
+
+
+def bit_range(bits: Bits) -> str:
+    """A field as Verilog selects it."""
+    return f"[{bits.low}]" if bits.width == 1 else f"[{bits.low + bits.width - 1}:{bits.low}]"

@@ -1,0 +1,78 @@
+"""Putting a bundle together."""
+
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from irsfec import ConcatenatedCode, IRSCode, storage
+from irsfec_hdl import HardwareOptions, generate
+from irsfec_hdl.export.design import FORMAT as RTL_FORMAT
+
+from ..cores import CORES
+from ..vectors import FORMAT as VECTORS_FORMAT
+from ..vectors import directed_set, write_set
+from . import verilog
+from .contents import Bundle, Core
+from .datasheet import datasheet
+from .tools import commands, tool_files
+
+
+def write_bundle(
+    code: IRSCode | ConcatenatedCode, folder: Path, options: HardwareOptions, seed: int = 0
+) -> dict[str, Any]:
+    """Write the RTL and all that goes with it, and return the manifest."""
+    plans = _vector_plans(code, options)
+    storage.check_destination(folder, RTL_FORMAT)
+    for name in plans:
+        storage.check_destination(folder / name, VECTORS_FORMAT)
+    sets = {name: directed_set(c, seed, options=o) for name, (c, o) in plans.items()}
+
+    rtl = generate(code, folder, options)
+    cores = [
+        Core(
+            CORES[core](folder, rtl, vectors), vectors, name, rtl["cores"][core], rtl["ports"][core]
+        )
+        for name, vectors in sets.items()
+        for core in vectors.cores
+    ]
+    bundle = Bundle(rtl, cores)
+    sheet, benches = f"{bundle.prefix}_datasheet.md", (verilog.checker, verilog.bench)
+    files = {
+        **{f"{core.top}.v": verilog.top(bundle, core) for core in cores},
+        **{core.framing_file: verilog.framing(core, seed) for core in cores},
+        **{path: text(bundle) for path, text in zip(bundle.bench_files, benches, strict=True)},
+        **tool_files(bundle),
+        sheet: datasheet(bundle),
+    }
+    for name, vectors in sets.items():
+        write_set(vectors, folder / name)
+    for path, text in files.items():
+        storage.write_text(folder / path, text)
+    manifest = rtl | {
+        "files": bundle.rtl_files,
+        "tops": {core.name: core.top for core in cores},
+        "datasheet": sheet,
+        "bench": {
+            "top": bundle.bench_top,
+            "files": bundle.bench_files,
+            "vectors": {core.name: core.folder for core in cores},
+            "commands": commands(bundle),
+        },
+    }
+    storage.write_json(folder / storage.MANIFEST, manifest)
+    return manifest
+
+
+def _vector_plans(
+    code: IRSCode | ConcatenatedCode, options: HardwareOptions
+) -> dict[str, tuple[IRSCode | ConcatenatedCode, HardwareOptions]]:
+    """The code and options of each set, by its folder."""
+    if isinstance(code, IRSCode):
+        return {"vectors": (code, options)}
+    # The outer cores get their own directed cases, and only they take erasures.
+    return {
+        "outer_vectors": (code.outer, dataclasses.replace(options, inner="soft", soft_bits=None)),
+        "vectors": (code, dataclasses.replace(options, erasures=False)),
+    }

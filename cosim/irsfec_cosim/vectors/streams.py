@@ -1,0 +1,32 @@
+"""Which of a vector set's tables are on each core's ports."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .vectorset import VectorSet
+
+
+class Streams(NamedTuple):
+    """The names of the tables. A ``tuser`` with no table is 0, or not there."""
+
+    input: str
+    #: ``s_axis_tuser``, a word for each beat.
+    flags: str | None
+    output: str
+    #: ``m_axis_tuser``, a word for each frame.
+    status: str | None
+
+
+def streams(vectors: VectorSet) -> dict[str, Streams]:
+    """For each core that the set has frames for."""
+    flags = "erasures" if vectors.options.erasures else None
+    cores = {
+        "encoder": Streams("encoder_in", None, "encoder_out", None),
+        "decoder": Streams("decoder_in", flags, "decoder_out", "status"),
+        "transmitter": Streams("encoder_in", None, "transmitter_out", None),
+        "receiver": Streams("receiver_in", None, "decoder_out", "status"),
+    }
+    return {
+        name: core for name, core in cores.items() if {core.input, core.output} <= {*vectors.tables}
+    }
