@@ -22,10 +22,6 @@ class HardDecoder(WordStage):
     latency = 3
 
     def __init__(self, code: InnerCode) -> None:
-        if code.n - code.k > MAX_CHECKS:
-            raise ValueError(
-                f"the hard inner decoder takes n - k of at most {MAX_CHECKS}, not {code.n - code.k}"
-            )
         self._code = code
         super().__init__("inner_decoder", code.n, code.k)
 
