@@ -1,17 +1,20 @@
-"""`make figures`: redraw the paper's Figures 3 to 7, and rewrite the tables of figures.md."""
+"""`make figures`: redraw the paper's Figures 3 to 7 and the quantiser's loss, with their tables."""
 
 from __future__ import annotations
 
 import re
+from fractions import Fraction
 from pathlib import Path
 
 import claims
 import numpy as np
 from claims import Simulated, Table
-from measure import Name, measure
+from measure import CHECKPOINTS, Name, measure
+from quantizer import POINTS, draw_losses, losses
 
 from irsfec import preset, storage
 from irsfec.bounds import awgn_bounds, failure_bound, guaranteed_gain, miscorrection_bound
+from irsfec.concatenated import quantizer_step
 from irsfec.plots import Curve, Kind, save_plot
 from irsfec.result import Mode
 
@@ -47,7 +50,24 @@ def main() -> None:
         tables[f"figure-{simulated}"] = claims.simulated(name, series)
         tables[f"figure-{simulated}-checks"] = claims.checks(name, series)
         tables[f"figure-{asymptotic}"] = claims.asymptotic(name)
-    storage.write_text(PAGE, with_tables(PAGE.read_text("utf-8"), tables))
+    write_tables(PAGE, tables)
+    quantizer_loss()
+
+
+def quantizer_loss() -> None:
+    """The plot and the table of concatenated.md."""
+    widths = range(2, 9)
+    by_code = {name: losses(name, widths, CHECKPOINTS) for name in POINTS}
+    draw_losses(FOLDER / "quantizer-loss.png", by_code)
+    table: Table = [
+        ("W", *map(str, widths)),
+        ("Step", *(str(Fraction(quantizer_step(width))) for width in widths)),
+        *(
+            (f"Loss for `{name}`, dB", *(f"{loss.db:z.2f}" for loss in found))
+            for name, found in by_code.items()
+        ),
+    ]
+    write_tables(FOLDER.parent / "concatenated.md", {"quantizer": table})
 
 
 def draw_failure(path: Path) -> None:
@@ -95,6 +115,11 @@ def draw_asymptotic(path: Path, name: Name) -> None:
     save_plot(path, curves, title=f"{_TITLES[name]}, randomised")
 
 
+def write_tables(path: Path, tables: dict[str, Table]) -> None:
+    """Rewrite the tables in a page's file."""
+    storage.write_text(path, with_tables(path.read_text("utf-8"), tables))
+
+
 def with_tables(page: str, tables: dict[str, Table]) -> str:
     """The page, with each table in place of the one that follows the comment with its name."""
     for name, (head, *rows) in tables.items():
@@ -103,7 +128,7 @@ def with_tables(page: str, tables: dict[str, Table]) -> str:
         mark = f"<!-- make figures: {name} -->\n\n"
         page, count = re.subn(re.escape(mark) + r"(\|.*\n)*", mark + "".join(lines), page)
         if count != 1:
-            raise ValueError(f"{PAGE} must have one {mark.strip()}")
+            raise ValueError(f"the page must have one {mark.strip()}")
     return page
 
 

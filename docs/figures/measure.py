@@ -19,7 +19,7 @@ Name = Literal["c1", "c2"]
 
 DECODERS: tuple[Mode, ...] = ("independent", "collaborative")
 
-_CHECKPOINTS = Path(__file__).resolve().parents[2] / "build" / "figures"
+CHECKPOINTS = Path(__file__).resolve().parents[2] / "build" / "figures"
 #: Eb/N0 for counting, and for the stratified estimate. They overlap, so that each checks the other.
 _POINTS = {
     "c1": ([2.0, 2.25, 2.5, 2.75, 3.0, 3.25, 3.5], [3.5, 3.75, 4.0, 4.25, 4.5, 4.75]),
@@ -73,5 +73,5 @@ def _run(name: Name, randomised: bool, ebn0_db: float, stratified: bool) -> list
         decoders=DECODERS,
         stratified=stratified,
         max_frames=None if stratified else _MAX_COUNTED_FRAMES[name],
-        checkpoint=_CHECKPOINTS / f"{label}.json",
+        checkpoint=CHECKPOINTS / f"{label}.json",
     )
