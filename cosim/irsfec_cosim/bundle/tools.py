@@ -11,8 +11,11 @@ _VERILATOR = (
     # Whatever has no initial value starts at random.
     "--x-initial unique",
     "--x-assign unique",
-    # Unrolled, the bench's loops would be more C++ than the cores.
+    # Spelt out, the bench's loops and strings would be more C++ than the cores.
     "--unroll-count 1",
+    "--expand-limit 4",
+    # A small design compiles faster as one file.
+    "--output-split 100000",
     # The makefile in the wheel on PyPI does not know that delays need C++20.
     "-CFLAGS -std=c++20",
 )
