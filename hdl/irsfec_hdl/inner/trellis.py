@@ -84,7 +84,7 @@ class TrellisDecoder(WordStage):
     def _lanes(self, m: Module, pipeline: Pipeline) -> tuple[data.View, data.View]:
         """Hold two words for 2n clocks each. Gives this clock's bit, and the word that is ending.
 
-        A word's decisions are kept for 3n clocks, so the RAM has four banks that words take in turn.
+        A word's decisions are kept for 3n clocks, so words take four banks of RAM in turn.
         """
         n, width = self._code.n, self._soft_bits
         m.d.comb += self.i.ready.eq(Pass(m, n).run(pipeline.advance, self.i.valid))
