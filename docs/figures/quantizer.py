@@ -71,7 +71,7 @@ def draw_losses(path: Path, by_code: Mapping[str, Sequence[Loss]]) -> None:
         widths, db = [loss.width for loss in found], [loss.db for loss in found]
         axes.plot(widths, db, color=colour, marker=marker, markersize=size, label=name)
         axes.set_xticks(
-            widths, [f"{w}\n(default)" if w == DEFAULT_SOFT_BITS else w for w in widths]
+            widths, [f"{w}\n(default)" if w == DEFAULT_SOFT_BITS else str(w) for w in widths]
         )
     axes.axhline(TARGET, color="0.4", linestyle="--", linewidth=1, label=f"{TARGET} dB")
     axes.set(xlabel="width of a soft bit, W", ylabel="loss against floating-point ML (dB)")
