@@ -34,7 +34,14 @@ def contents(folder):
 
 
 @pytest.mark.parametrize(
-    ("name", "frames"), [("tiny", None), ("tiny-hybrid", None), ("c1-outer", None), ("ccsds-i2", 4)]
+    ("name", "frames"),
+    [
+        ("tiny", None),
+        ("tiny-chain", None),
+        ("tiny-hybrid", None),
+        ("c1-outer", None),
+        ("ccsds-i2", 4),
+    ],
 )
 def test_committed_sets_keep_their_bits(name, frames, tmp_path):
     old = read_set(COMMITTED / name)

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 from hypothesis import strategies as st
 
-from irsfec import IRSCode
+from irsfec import InnerCode, IRSCode
 from irsfec.field import CCSDS_POLY, is_primitive
 
 #: NumPy generators for property-based tests.
@@ -18,6 +18,15 @@ generators = st.integers(0, 2**32 - 1).map(np.random.default_rng)
 def primitive_polynomials(m):
     """The first few primitive polynomials of degree m."""
     return list(islice((p for p in range(1 << m, 2 << m) if is_primitive(m, p)), 3))
+
+
+def random_inner(rng, k, n):
+    """Not systematic, and with zero or repeated columns now and then."""
+    while True:
+        try:
+            return InnerCode(generator=rng.integers(0, 2, (k, n)))
+        except ValueError as error:
+            assert "sum of the rows before it" in str(error)
 
 
 def random_code(rng, *, m=(2, 16), max_n=40, max_depth=4, max_parity=16, full_length=False):

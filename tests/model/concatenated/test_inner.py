@@ -9,18 +9,9 @@ from hypothesis import given, settings
 
 from irsfec import InnerCode, preset
 from irsfec.concatenated import exhaustive, quantize, quantizer_step, search, trellis
-from support.codes import generators
+from support.codes import generators, random_inner
 
 GOLAY, RM = preset("c1").inner, preset("c2").inner
-
-
-def random_inner(rng, k, n):
-    """Not systematic, and with zero or repeated columns now and then."""
-    while True:
-        try:
-            return InnerCode(generator=rng.integers(0, 2, (k, n)))
-        except ValueError as error:
-            assert "sum of the rows before it" in str(error)
 
 
 def all_words(code):
