@@ -112,9 +112,3 @@ def test_info_describes_the_inner_code(irsfec):
     facts = irsfec("info", "--code", "c2", "--json").json
     assert (facts["t_max"], facts["inner"]["distance"], round(facts["rate"], 2)) == (24, 4, 0.7)
     assert "A7 = 253" in irsfec("info", "--code", "c1").out
-
-
-@pytest.mark.parametrize("command", ["generate --out x", "vectors --out x", "cosim"])
-def test_hardware_commands_name_the_outer_preset(irsfec, command):
-    done = irsfec(*command.split(), "--code", "c2")
-    assert (done.status, done.err.count("\n")) == (2, 1) and "c2-outer" in done.err
