@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="default: the decoder, or a concatenated code's receiver",
     )
     parser.add_argument(
-        "--seeds", type=int, default=1, metavar="N", help="placements to take the median of"
+        "--seeds", type=int, default=1, metavar="N", help="placements; 0 gives only the area"
     )
     parser.add_argument("--no-xilinx", action="store_true", help="skip the run of synth_xilinx")
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the netlists and logs here")
@@ -33,7 +33,7 @@ def run(args: Namespace) -> int:
     from irsfec_hdl.synthesis import measure
 
     code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
-    seeds = range(1, checks.integer("--seeds", args.seeds, 1, 100) + 1)
+    seeds = range(1, checks.integer("--seeds", args.seeds, 0, 100) + 1)
     with tempfile.TemporaryDirectory(prefix="irsfec-") as scratch, output.progress() as step:
         figures = measure(
             code,
@@ -52,10 +52,11 @@ def run(args: Namespace) -> int:
 
 
 def _print(figures: dict[str, Any]) -> None:
-    by_seed = ", ".join(f"{fmax:.1f}" for fmax in figures["fmax_by_seed"].values())
     print(f"{figures['module']} on an ECP5-85k, speed grade 8")
-    print(f"Fmax {figures['fmax_mhz']:.1f} MHz (by seed: {by_seed})")
-    print(f"{figures['gbps']:.2f} Gb/s, {figures['mbps_per_lut']:.3f} Mb/s per LUT")
+    if "fmax_mhz" in figures:
+        by_seed = ", ".join(f"{fmax:.1f}" for fmax in figures["fmax_by_seed"].values())
+        print(f"Fmax {figures['fmax_mhz']:.1f} MHz (by seed: {by_seed})")
+        print(f"{figures['gbps']:.2f} Gb/s, {figures['mbps_per_lut']:.3f} Mb/s per LUT")
     print(f"latency {figures['latency']} clocks, frame interval {figures['frame_interval']}\n")
 
     blocks = figures["blocks"]
@@ -71,8 +72,8 @@ def _print(figures: dict[str, Any]) -> None:
         ((name, area["luts"], area["ffs"], area["rams"]) for name, area in rows.items()),
         left=1,
     )
-    path = figures["critical_path"]
-    print(
-        f"\ncritical path: {path['logic_ns']:.2f} ns of logic in {path['levels']} levels, "
-        f"{path['routing_ns']:.2f} ns of routing\n  from {path['from']}\n  to   {path['to']}"
-    )
+    if path := figures.get("critical_path"):
+        print(
+            f"\ncritical path: {path['logic_ns']:.2f} ns of logic in {path['levels']} levels, "
+            f"{path['routing_ns']:.2f} ns of routing\n  from {path['from']}\n  to   {path['to']}"
+        )

@@ -47,6 +47,11 @@ def test_the_report_in_words(code, capsys):
     for part in ("irsfec_encoder", "Mb/s per LUT", "framer", "in all", "critical path"):
         assert part in text
 
+    assert main(["synth", "--code", code, "--core", "encoder", "--no-xilinx", "--seeds", "0"]) == 0
+    area = capsys.readouterr().out
+    assert "Fmax" not in area
+    assert area.partition("\n\n")[2] in text
+
 
 def test_missing_tools_are_named(code, monkeypatch, capsys):
     find = importlib.util.find_spec

@@ -39,8 +39,8 @@ def measure(
 
     The default ``core`` is the decoder, or for a concatenated code the receiver.
 
-    Fmax is the median over the placement ``seeds``; the critical path is that run's. Throughput
-    counts the code bits of back-to-back frames.
+    Fmax is the median over the placement ``seeds``; the critical path is that run's. With no
+    seeds there is only the area. Throughput counts the code bits of back-to-back frames.
     """
     tools.require("yosys", "nextpnr")
     progress("generating Verilog")
@@ -56,21 +56,28 @@ def measure(
     netlist = json.loads((folder / f"{top}.json").read_text())
     blocks = block_areas(netlist, top, (folder / f"{top}.v").read_text())
 
-    progress(f"placing and routing {top}")
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        runs = list(pool.map(lambda seed: _route(folder, top, seed), seeds))
-    fmax = statistics.median_low(run["fmax_mhz"] for run in runs)
-    figures = next(run for run in runs if run["fmax_mhz"] == fmax)
-    figures |= {
+    figures: dict[str, Any] = {
         "module": top,
         "options": manifest["options"],
         "latency": timing["latency"],
         "frame_interval": timing["frame_interval"],
-        "fmax_by_seed": {str(seed): run["fmax_mhz"] for seed, run in zip(seeds, runs, strict=True)},
-        "gbps": bits_per_clock * fmax / 1000,
-        "mbps_per_lut": bits_per_clock * fmax / figures["luts"],
         "blocks": blocks,
     }
+    if seeds:
+        progress(f"placing and routing {top}")
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            runs = list(pool.map(lambda seed: _route(folder, top, seed), seeds))
+        by_seed = {str(seed): run["fmax_mhz"] for seed, run in zip(seeds, runs, strict=True)}
+        fmax = statistics.median_low(by_seed.values())
+        figures |= next(run for run in runs if run["fmax_mhz"] == fmax)
+        figures |= {
+            "fmax_by_seed": by_seed,
+            "gbps": bits_per_clock * fmax / 1000,
+            "mbps_per_lut": bits_per_clock * fmax / figures["luts"],
+        }
+    else:
+        progress(f"packing {top}")
+        figures |= _area(_nextpnr(folder, top, f"{top}_packed", "--pack-only"))
     if xilinx:
         progress(f"synthesizing {top} for Xilinx")
         figures["xilinx"] = _xilinx(folder, top)
@@ -81,19 +88,24 @@ def _yosys(folder: Path, top: str, family: str, script: str) -> None:
     tools.run("yosys", ["-p", f"read_verilog {top}.v; {script}"], folder, f"{top}_{family}.log")
 
 
-def _route(folder: Path, top: str, seed: int) -> dict[str, Any]:
-    stem = f"{top}_seed{seed}"
+def _nextpnr(folder: Path, top: str, stem: str, *flags: str) -> dict[str, Any]:
     files = ["--json", f"{top}.json", "--report", f"{stem}.json"]
-    tools.run("nextpnr", [*NEXTPNR_FLAGS, *files, "--seed", str(seed)], folder, f"{stem}.log")
-    report = json.loads((folder / f"{stem}.json").read_text())
-    used = {cell: figures["used"] for cell, figures in report["utilization"].items()}
+    tools.run("nextpnr", [*NEXTPNR_FLAGS, *files, *flags], folder, f"{stem}.log")
+    return json.loads((folder / f"{stem}.json").read_text())
+
+
+def _area(report: dict[str, Any]) -> dict[str, Any]:
+    cells = {"luts": "TRELLIS_COMB", "ffs": "TRELLIS_FF", "rams": "DP16KD"}
+    return {name: report["utilization"][cell]["used"] for name, cell in cells.items()}
+
+
+def _route(folder: Path, top: str, seed: int) -> dict[str, Any]:
+    report = _nextpnr(folder, top, f"{top}_seed{seed}", "--seed", str(seed))
     (clock,) = report["fmax"].values()
     path = next(p["path"] for p in report["critical_paths"] if p["from"] == p["to"] != "<async>")
     routing = sum(hop["delay"] for hop in path if hop["type"] == "routing")
     return {
-        "luts": used["TRELLIS_COMB"],
-        "ffs": used["TRELLIS_FF"],
-        "rams": used["DP16KD"],
+        **_area(report),
         "fmax_mhz": clock["achieved"],
         "critical_path": {
             "logic_ns": sum(hop["delay"] for hop in path) - routing,
