@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from irsfec.concatenated.code import outer_of
 from irsfec.files import FORMATS, FRAMINGS, read_frames
 
-from . import cosim_rtl, options, output
+from . import cosim_fast, cosim_rtl, options, output
 
 if TYPE_CHECKING:
     from irsfec_cosim.report import Report
@@ -25,9 +25,11 @@ if TYPE_CHECKING:
 _REPLAYED = (
     *("code", "sim", "vectors", "input", "format", "inject_columns", "seed", "frames"),
     *("framing", "randomize", "ebn0", "generated", *options.HARDWARE, "rtl", *cosim_rtl.OPTIONS),
+    "fast",
 )
 _CONFLICTS = {
     "vectors": ("input", "frames", "ebn0"),
+    "fast": ("vectors", "input", "ebn0", "rtl", "replay"),
     "input": ("frames",),
     "generated": options.HARDWARE,
     "rtl": ("generated", "prefix", "engines"),
@@ -51,6 +53,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--generated", type=Path, metavar="DIR", help="use this output of `irsfec generate`")
     add("--replay", metavar="CORE/SCENARIO[/CLOCKS]", help="run only this, as a mismatch prints it")
     add("--waves", type=Path, metavar="FILE", help="write the replay's waveforms, as VCD")
+    add(
+        "--fast", action="store_true", default=None, help="a long random regression, with no cocotb"
+    )
     cosim_rtl.add_arguments(parser)
 
 
@@ -62,6 +67,8 @@ def run(args: Namespace) -> int:
     from . import cosim_report
 
     _check_usage(args)
+    if args.fast:
+        return cosim_fast.run(args, _command(args))
     simulator = SIMULATORS[args.sim]()
     with output.progress() as step, tempfile.TemporaryDirectory(prefix="irsfec-") as scratch:
         step("running the model")

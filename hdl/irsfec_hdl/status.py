@@ -19,9 +19,14 @@ def pack(reason: Reason, count: int, row_failed: Sequence[bool] = ()) -> int:
     return status | sum(failed << ROW_FAILED + row for row, failed in enumerate(row_failed))
 
 
+def unpack(status: int) -> dict[str, int]:
+    """The value of each of :data:`FIELDS`."""
+    return {name: status >> low & (1 << width) - 1 for name, (low, width) in FIELDS.items()}
+
+
 def describe(status: int) -> str:
     """A status in words, for reports."""
-    field = {name: status >> low & (1 << width) - 1 for name, (low, width) in FIELDS.items()}
+    field = unpack(status)
     names = {reason.value: reason.name for reason in Reason}
     words = [
         "failed" if field["failed"] else "ok",

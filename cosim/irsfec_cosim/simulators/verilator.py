@@ -11,6 +11,7 @@ import hashlib
 import importlib.util
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -61,7 +62,7 @@ class Verilator(Simulator):
     def _verilate(self, design: Design, more: list[str], folder: Path) -> None:
         verilate: Command = [
             self._root / "bin" / "verilator_bin",
-            *("--cc", "--vpi", "--prefix", "Vtop", "-Mdir", "model", "--timescale", "1ns/1ps"),
+            *("--cc", "--prefix", "Vtop", "-Mdir", "model", "--timescale", "1ns/1ps"),
             *("--x-initial", "unique", "--x-assign", "unique", "-Wno-fatal"),
             *("--no-timing", "--top-module", design.top, *more),
             *(["+1364-2005ext+v"] if design.legacy else []),
@@ -74,10 +75,11 @@ class Verilator(Simulator):
         from cocotb_tools import config
 
         (folder / "visible.vlt").write_text(_visible(design.top, plan))
-        self._verilate(design, ["visible.vlt", *(["--trace-vcd"] if waves else [])], folder)
+        self._verilate(
+            design, ["--vpi", "visible.vlt", *(["--trace-vcd"] if waves else [])], folder
+        )
         runtime = self._runtime(folder)
-        sources = [path.name for path in sorted((folder / "model").glob("*.cpp"))]
-        (folder / "all.cpp").write_text(_includes([*sources, "verilator.cpp"]))
+        _gather(folder, "verilator.cpp")
         link: Command = [
             *self._compile,
             *("-include", runtime / "headers.h", f"-DVM_TRACE={int(waves)}"),
@@ -89,6 +91,30 @@ class Verilator(Simulator):
         call(link, folder)
         trace = ["--trace", "--trace-file", str(folder / WAVES_FILE)] if waves else []
         return [folder / "simulation", "+verilator+rand+reset+2", "+verilator+seed+1", *trace]
+
+    def build_program(
+        self,
+        design: Design,
+        main: Path,
+        settings: Mapping[str, int],
+        folder: Path,
+        *,
+        coverage: bool = False,
+    ) -> Path:
+        """Compile the design with a C++ bench in place of cocotb, and return the program."""
+        toggles = ["--coverage-toggle", "--coverage-max-width", "4096"] if coverage else []
+        self._verilate(design, ["-O3", *toggles], folder)
+        shutil.copyfile(main, folder / "main.cpp")
+        _gather(folder, "main.cpp", *(["verilated_cov.cpp"] if coverage else []))
+        link: Command = [
+            *self._compile,
+            *("-Imodel", "all.cpp", self._runtime(folder) / "core.o", "-o", "simulation"),
+            *(f"-D{name}={value}" for name, value in settings.items()),
+            # The counters make so much code that optimising it would cost more than it saves.
+            *(["-UVM_COVERAGE", "-DVM_COVERAGE=1"] if coverage else ["-O1"]),
+        ]
+        call(link, folder)
+        return folder / "simulation"
 
     def _runtime(self, fallback: Path) -> Path:
         """The folder with the compiled runtime. It is in ``fallback`` if there can be no cache."""
@@ -124,6 +150,12 @@ class Verilator(Simulator):
             jobs.append(["-c", f"{name}.cpp"])
         with ThreadPoolExecutor() as pool:
             list(pool.map(lambda job: call([*self._compile, *job], folder), jobs))
+
+
+def _gather(folder: Path, *others: str) -> None:
+    """Make the model and other sources one file, ``all.cpp``, so that headers are read once."""
+    sources = [path.name for path in sorted((folder / "model").glob("*.cpp"))]
+    (folder / "all.cpp").write_text(_includes([*sources, *others]))
 
 
 def _includes(files: list[str]) -> str:

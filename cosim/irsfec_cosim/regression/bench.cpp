@@ -1,0 +1,158 @@
+// Plays a file of input beats into a core and writes its output beats to another. It checks the
+// handshake and the timing; the data is compared outside. bench.py defines the settings below.
+
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <random>
+#include <vector>
+
+#include "Vtop.h"
+#include "verilated.h"
+#if VM_COVERAGE
+#include "verilated_cov.h"
+#endif
+
+namespace {
+
+// A beat in a file is tdata, then tuser, then one byte for tlast. Ports are little-endian too.
+constexpr size_t IN_SIZE = IN_DATA_BYTES + IN_USER_BYTES + 1;
+constexpr size_t OUT_SIZE = OUT_DATA_BYTES + OUT_USER_BYTES + 1;
+constexpr uint64_t PATIENCE = LATENCY + FRAME_INTERVAL + 100;
+
+using Bytes = std::vector<uint8_t>;
+
+class Bench {
+ public:
+  Bench(Vtop& core, const Bytes& input, uint64_t seed, bool stalls)
+      : core_(core), input_(input), random_(seed), stalls_(stalls) {
+    for (size_t at = IN_SIZE - 1; at < input.size(); at += IN_SIZE) frames_ += input[at];
+  }
+
+  // From one clock of reset, until every frame has left or `limit` clocks have passed.
+  // Returns the rule that was broken, if any.
+  const char* play(uint64_t limit) {
+    output.clear();
+    core_.aresetn = core_.s_axis_tvalid = core_.m_axis_tready = 0;
+    tick();
+    core_.aresetn = 1;
+    size_t sent = 0;
+    uint64_t silence = 0;
+    bool stalled = false;
+    uint8_t held[OUT_SIZE], beat[OUT_SIZE];
+    for (uint64_t now = 0; now < limit; ++now, ++clocks) {
+      if (stalls_ && now >= phase_end_) next_phase(now);
+      const size_t given = output.size() / OUT_SIZE;
+      const bool finished = given == frames_ * OUT_BEATS;
+      if (!core_.s_axis_tvalid && sent * IN_SIZE < input_.size() && !chance(idle_)) offer(sent);
+      core_.m_axis_tready = finished || !chance(backpressure_);
+
+      if (stalled && !core_.m_axis_tvalid) return "m_axis_tvalid fell before its beat was taken";
+      if (core_.m_axis_tvalid) {
+        if (finished) return "m_axis gave a beat after the last frame";
+        sample(beat);
+        if (stalled && memcmp(beat, held, OUT_SIZE)) return "m_axis changed while it was stalled";
+        if (!stalls_ && now != LATENCY + given / OUT_BEATS * FRAME_INTERVAL + given % OUT_BEATS)
+          return "an output beat is not on the clock that the manifest gives";
+        memcpy(held, beat, OUT_SIZE);
+        if (core_.m_axis_tready) output.insert(output.end(), beat, beat + OUT_SIZE);
+      }
+      stalled = core_.m_axis_tvalid && !core_.m_axis_tready;
+      const bool taken = core_.s_axis_tvalid && core_.s_axis_tready;
+      silence = taken || core_.m_axis_tvalid ? 0 : silence + 1;
+      if (silence > PATIENCE) return finished ? nullptr : "timeout: no beat moves";
+      tick();
+      if (taken) ++sent, core_.s_axis_tvalid = 0;
+    }
+    phase_end_ = 0;
+    return nullptr;
+  }
+
+  uint64_t below(uint64_t bound) { return random_() % bound; }
+
+  Bytes output;
+  uint64_t clocks = 0;
+
+ private:
+  bool chance(unsigned percent) { return percent && below(100) < percent; }
+
+  // Mostly light traffic, and now and then a stop that is long enough to fill every buffer.
+  void next_phase(uint64_t now) {
+    static const unsigned LEVELS[] = {0, 0, 5, 50};
+    const bool stop = below(16) == 0;
+    idle_ = stop ? 0 : LEVELS[below(4)];
+    backpressure_ = stop ? 100 : LEVELS[below(4)];
+    phase_end_ = now + 1 + below(stop ? 4 * PATIENCE : 2 * FRAME_INTERVAL);
+  }
+
+  void offer(size_t index) {
+    const uint8_t* beat = &input_[index * IN_SIZE];
+    memset(&core_.s_axis_tdata, 0, sizeof core_.s_axis_tdata);
+    memcpy(&core_.s_axis_tdata, beat, IN_DATA_BYTES);
+#if IN_USER_BYTES
+    core_.s_axis_tuser = 0;
+    memcpy(&core_.s_axis_tuser, beat + IN_DATA_BYTES, IN_USER_BYTES);
+#endif
+    core_.s_axis_tlast = beat[IN_SIZE - 1];
+    core_.s_axis_tvalid = 1;
+  }
+
+  void sample(uint8_t* beat) const {
+    const uint32_t status = core_.m_axis_tuser;
+    memcpy(beat, &core_.m_axis_tdata, OUT_DATA_BYTES);
+    memcpy(beat + OUT_DATA_BYTES, &status, OUT_USER_BYTES);
+    beat[OUT_SIZE - 1] = core_.m_axis_tlast;
+  }
+
+  void tick() {
+    core_.aclk = 0;
+    core_.eval();
+    core_.aclk = 1;
+    core_.eval();
+  }
+
+  Vtop& core_;
+  const Bytes& input_;
+  std::mt19937_64 random_;
+  const bool stalls_;
+  size_t frames_ = 0;
+  unsigned idle_ = 0, backpressure_ = 0;
+  uint64_t phase_end_ = 0;
+};
+
+Bytes read_file(const char* path) {
+  FILE* file = fopen(path, "rb");
+  if (!file) perror(path), exit(2);
+  Bytes bytes;
+  uint8_t block[1 << 16];
+  while (size_t count = fread(block, 1, sizeof block, file))
+    bytes.insert(bytes.end(), block, block + count);
+  fclose(file);
+  return bytes;
+}
+
+}  // namespace
+
+// Arguments: seed, stalls (0 or 1), the number of resets before the real run, then plusargs.
+int main(int argc, char** argv) {
+  VerilatedContext context;
+  context.commandArgs(argc, argv);
+  Vtop core(&context);
+  const Bytes input = read_file("input.bin");
+  Bench bench(core, input, strtoull(argv[1], nullptr, 10), atoi(argv[2]));
+
+  const char* fault = nullptr;
+  for (int resets = atoi(argv[3]); resets && !fault; --resets)
+    fault = bench.play(1 + bench.below(2 * PATIENCE));
+  if (!fault) fault = bench.play(UINT64_MAX);
+
+  FILE* file = fopen("output.bin", "wb");
+  if (!file || fwrite(bench.output.data(), 1, bench.output.size(), file) != bench.output.size() ||
+      fclose(file))
+    perror("output.bin"), exit(2);
+#if VM_COVERAGE
+  context.coveragep()->write("coverage.dat");
+#endif
+  printf("%llu %s\n", static_cast<unsigned long long>(bench.clocks), fault ? fault : "");
+}

@@ -1,0 +1,95 @@
+"""Building and running ``bench.cpp`` around one core."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irsfec_hdl import generate
+
+from ..simulators import Design
+from ..simulators.base import call
+from ..simulators.verilator import Verilator
+from .beats import STATUS_BYTES, Ports
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """How one batch is played. The seed also sets the power-up state of registers and RAM."""
+
+    seed: int
+    #: Random idles and backpressure. Without them, every output beat's clock is checked.
+    stalls: bool = False
+    #: How often the batch is cut off by a reset, at a random clock, before it is played whole.
+    resets: int = 0
+
+
+@dataclass(frozen=True)
+class Played:
+    """What came out."""
+
+    #: One row of bytes for each beat.
+    beats: NDArray[np.uint8]
+    clocks: int
+    #: The broken rule that ended the run, or nothing.
+    fault: str
+
+
+class Bench:
+    """A core compiled into a program in ``folder``.
+
+    :param timing: the core's entry in the manifest.
+    :param coverage: count toggles into ``coverage.dat`` at each run. Power-up is then all zeros.
+    """
+
+    def __init__(
+        self,
+        design: Design,
+        ports: Ports,
+        timing: Mapping[str, int],
+        folder: Path,
+        *,
+        coverage: bool = False,
+    ) -> None:
+        self.ports, self.timing, self.folder, self._coverage = ports, timing, folder, coverage
+        settings = {
+            "IN_DATA_BYTES": ports.input_bytes,
+            "IN_USER_BYTES": ports.flag_bytes,
+            "OUT_DATA_BYTES": ports.output_bytes,
+            "OUT_USER_BYTES": STATUS_BYTES,
+            "OUT_BEATS": timing["output_beats"],
+            "LATENCY": timing["latency"],
+            "FRAME_INTERVAL": timing["frame_interval"],
+        }
+        self._program = Verilator().build_program(
+            design, Path(__file__).with_name("bench.cpp"), settings, folder, coverage=coverage
+        )
+
+    @classmethod
+    def generate(cls, ports: Ports, folder: Path) -> Bench:
+        """Generate the core into ``folder``, and compile it there."""
+        manifest = generate(ports.code, folder, ports.options, cores=[ports.core])
+        return cls.of(ports, folder, manifest, folder)
+
+    @classmethod
+    def of(cls, ports: Ports, rtl: Path, manifest: Mapping[str, Any], folder: Path) -> Bench:
+        """Compile a core that was generated into ``rtl``."""
+        files = [rtl.absolute() / file for file in manifest["files"]]
+        design = Design(manifest["modules"][ports.core], files)
+        return cls(design, ports, manifest["cores"][ports.core], folder)
+
+    def play(self, beats: NDArray[np.uint8], traffic: Traffic) -> Played:
+        """Run the core on these input beats."""
+        beats.tofile(self.folder / "input.bin")
+        power_up = ["+verilator+rand+reset+2", f"+verilator+seed+{traffic.seed % (2**31 - 1) + 1}"]
+        arguments = [str(traffic.seed), str(int(traffic.stalls)), str(traffic.resets)]
+        log = call([self._program, *arguments, *([] if self._coverage else power_up)], self.folder)
+        clocks, _, fault = log.splitlines()[-1].partition(" ")
+        output = np.fromfile(self.folder / "output.bin", np.uint8)
+        size = self.ports.output_bytes + STATUS_BYTES + 1
+        return Played(output.reshape(-1, size), int(clocks), fault)

@@ -1,0 +1,74 @@
+"""Random frames that reach every outcome of a core, many at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.random import Generator
+
+from irsfec import ConcatenatedCode, IRSCode, channels
+from irsfec.concatenated import quantize
+from irsfec.concatenated.code import outer_of
+
+from .beats import Array, Ports
+
+#: The share of frames with a wrong ``tlast``, where that is allowed.
+_MISFRAMED = 0.02
+
+
+def random_frames(ports: Ports, rng: Generator, count: int) -> tuple[Array, Array | None]:
+    """Input for a core as the model takes it, and its erasure flags if it has any."""
+    outer = outer_of(ports.code)
+    length = max(outer.k)
+    messages = rng.integers(0, 1 << outer.m, (count, outer.depth, length), outer.dtype)
+    messages *= np.arange(length) < np.array(outer.k)[:, None]
+    if not ports.decodes:
+        return messages, None
+    if isinstance(ports.code, ConcatenatedCode) and ports.core == "receiver":
+        return _noisy(ports.code, ports.options.soft_width, messages, rng), None
+
+    words, share, erased = outer.encode(messages), np.ones(count), None
+    if ports.options.erasures:
+        # Erasures take a random share of the parity, and errors what that leaves.
+        taken = rng.random(count) * rng.integers(0, 2, count)
+        most = np.ceil(taken[:, None] * (np.array(outer.parity) + 1)).astype(int)
+        erased = _in_each_row(outer, rng, np.maximum(*rng.integers(0, most + 1, (2, *most.shape))))
+        words ^= erased * rng.integers(0, 1 << outer.m, words.shape, outer.dtype)
+        share = 1 - 0.75 * taken
+    return words ^ _errors(outer, rng, share), erased
+
+
+def random_ends(rng: Generator, count: int, beats: int) -> Array:
+    """For each frame, the number of beats up to its ``tlast``: mostly the right one."""
+    wrong = rng.integers(1, 2 * beats + 1, count)
+    return np.where(rng.random(count) < _MISFRAMED, wrong, beats)
+
+
+def _errors(code: IRSCode, rng: Generator, share: Array) -> Array:
+    """Half are whole bad columns, a quarter are columns with gaps, and a quarter scattered."""
+    count = len(share)
+    weights = (rng.random(count) * (share * code.t_max + 3)).astype(int)
+    errors = channels.column_errors(code, rng, count, np.minimum(weights, code.n))
+    kind = rng.integers(0, 4, count)
+    sparse, scattered = kind == 0, kind == 1
+    errors[sparse] *= rng.integers(0, 2, errors[sparse].shape, code.dtype)
+    radii = share[scattered, None] * np.array(code.parity) / 2 + 1.5
+    places = _in_each_row(code, rng, (rng.random(radii.shape) * radii).astype(int))
+    errors[scattered] = places * rng.integers(1, 1 << code.m, places.shape, code.dtype)
+    return errors
+
+
+def _in_each_row(code: IRSCode, rng: Generator, counts: Array) -> Array:
+    """``(frames, depth, n)`` flags, with ``counts[frame, row]`` of them set in each row."""
+    flags = channels.places(rng, counts.size, code.n, np.minimum(counts, code.n).ravel(), None)
+    return flags.reshape(*counts.shape, code.n)
+
+
+def _noisy(code: ConcatenatedCode, width: int | None, messages: Array, rng: Generator) -> Array:
+    """Frames from almost clean to hopeless. Strong signals saturate, and weak ones tie."""
+    sent = 1.0 - 2.0 * code.encode(messages)
+    sigma, gain = rng.uniform([0.3, 0.2], [0.9, 1.6], (len(sent), 1, 1, 2)).transpose(3, 0, 1, 2)
+    values = gain * (sent + sigma * rng.standard_normal(sent.shape))
+    if width is None:
+        return (values < 0).astype(np.uint8)
+    soft, largest = quantize(values, width), (1 << width - 1) - 1
+    return soft - ((soft == -largest) & (rng.random(soft.shape) < 0.5))
