@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench figures synth check-install clean
+.PHONY: demo test lint bench figures synth signoff check-install clean
 
 demo: $(VENV)/installed
 	$(BIN)/irsfec cosim --code c2 --ebn0 3.7
@@ -23,9 +23,13 @@ bench: $(VENV)/installed-dev
 figures: $(VENV)/installed
 	$(BIN)/python docs/figures/draw.py
 
-# All rows take hours. Choose some with: make synth ROWS='c2-outer otn'
+# All rows take hours. Choose some with: make synth signoff ROWS='c2-outer otn'
 synth: $(VENV)/installed-dev
 	$(BIN)/python tests/bench/synthesis.py $(ROWS)
+
+# Choose sections with: make signoff SECTIONS='formal volume'
+signoff: $(VENV)/installed-dev
+	PYTHONPATH=tests $(BIN)/python -m signoff $(SECTIONS)
 
 check-install: $(VENV)/installed-dev
 	bash tests/install/check.sh $(BIN)/python

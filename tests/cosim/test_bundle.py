@@ -1,15 +1,11 @@
 """The bundle, run as its data sheet says, with no Python in the loop."""
 
 import json
-import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-import verilator
 
 from irsfec import IRSCode
 from irsfec.codefile import load_code
@@ -17,21 +13,11 @@ from irsfec_cosim.bundle import write_bundle
 from irsfec_cosim.dumps import check_output, check_status
 from irsfec_cosim.vectors import channel_set, read_set, write_set
 from irsfec_hdl import HardwareOptions
+from support.shell import shell
 from support.simulators import icarus
 
 ROOT = Path(__file__).parents[2]
 CODE = IRSCode(m=3, n=7, k=(3, 2), poly=0xB)
-TOOLS = [Path(sys.executable).parent, Path(verilator.__file__).parent / "bin", os.environ["PATH"]]
-
-
-def shell(command, folder):
-    """The exit status, and all that was printed."""
-    home = {f"XDG_{kind}_HOME": str(folder / ".home") for kind in ("CACHE", "CONFIG", "DATA")}
-    environment = os.environ | home | {"PATH": os.pathsep.join(map(str, TOOLS))}
-    done = subprocess.run(
-        command, shell=True, cwd=folder, env=environment, capture_output=True, text=True
-    )
-    return done.returncode, done.stdout + done.stderr
 
 
 def command(folder, tool):

@@ -1,0 +1,43 @@
+"""`make signoff`: run the sign-off, and write its report."""
+
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from irsfec import storage
+
+from . import SECTIONS
+from .section import report
+
+REPORT = Path(__file__).parents[2] / "build" / "signoff.md"
+
+
+def _in_scratch(job):
+    with tempfile.TemporaryDirectory(prefix="irsfec-") as folder:
+        return job(Path(folder))
+
+
+def main(names):
+    if unknown := set(names) - set(SECTIONS):
+        sys.exit(f"there is no section {unknown.pop()!r}; try {', '.join(SECTIONS)}")
+    start, lines, passed = time.monotonic(), [], True
+    with ProcessPoolExecutor() as pool:
+        sections = [SECTIONS[name].section(full=True) for name in names or SECTIONS]
+        futures = [[pool.submit(_in_scratch, job) for job in section.jobs] for section in sections]
+        for section, pending in zip(sections, futures, strict=True):
+            ok, text = report(section, [future.result() for future in pending])
+            print(*text, sep="\n", flush=True)
+            passed &= ok
+            lines += text
+    scope = f"Sections {', '.join(names)}" if names else "Sign-off"
+    minutes = (time.monotonic() - start) / 60
+    verdict = f"{scope}: {'PASSED' if passed else 'FAILED'}, in {minutes:.1f} minutes."
+    storage.write_text(REPORT, "\n".join(["# Sign-off report", "", verdict, "", *lines]))
+    print(f"{verdict} The report is {REPORT}")
+    return 0 if passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

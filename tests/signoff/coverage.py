@@ -1,0 +1,134 @@
+"""Functional bins and Verilator's toggle coverage, under the random frames of the regression."""
+
+import re
+from collections import Counter
+from fnmatch import filter as matching
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from irsfec import ConcatenatedCode, InnerCode, IRSCode, Reason
+from irsfec_cosim.regression import Bench, Ports, Regression, Traffic
+from irsfec_cosim.regression.stimulus import random_ends, random_frames
+from irsfec_cosim.simulators import Design
+from irsfec_hdl import HardwareOptions, status
+from irsfec_hdl.export.verilog import convert
+from irsfec_hdl.inner import receiver_stages
+
+from .monitors import PREFIX, MonitoredDecoder
+from .plan import PLAN, WAIVERS
+from .section import Result, Section, describe, table
+
+_UNEQUAL = IRSCode(m=3, n=7, k=(3, 2), poly=0xB, first_root=(3, 2))
+_SHORT = ConcatenatedCode(
+    outer=IRSCode(m=4, n=12, k=6, poly=0x13),
+    inner=InnerCode(generator=["1000110", "0100101", "0010011", "0001111"]),
+    randomizer_seed=1,
+)
+_BATCHES, _FRAMES, _RESETS = 4, 1000, 100
+
+
+def section(full):
+    everything = HardwareOptions(erasures=True, mode="hybrid", engines=1)
+    designs = {"everything": Ports("decoder", _UNEQUAL, everything)}
+    if full:
+        designs["plain"] = Ports("decoder", _UNEQUAL, HardwareOptions())
+        designs["receiver"] = Ports("receiver", _SHORT, HardwareOptions(message_only=True))
+    headings = "Core", "Bins hit", "Toggles seen", "Empty bins", "Mismatch"
+    return Section(
+        "Coverage",
+        headings,
+        [partial(_run, ports, WAIVERS.get(name, {})) for name, ports in designs.items()],
+        _conclude,
+    )
+
+
+def _run(ports, waivers, folder):
+    code = getattr(ports.code, "outer", ports.code)
+    inner = receiver_stages(ports.code, ports.options) if ports.core == "receiver" else ()
+    core = MonitoredDecoder(code, ports.options, inner)
+    (folder / "top.v").write_text(convert(core, "top"))
+    bench = Bench(Design("top", [folder / "top.v"]), ports, vars(core), folder, coverage=True)
+
+    rng, total, toggles, bins = np.random.default_rng(0), Regression(), Counter(), Counter()
+    for batch in range(_BATCHES):
+        frames, erased = random_frames(ports, rng, _FRAMES)
+        ends = random_ends(rng, _FRAMES, code.n)
+        total.check(bench, ports.batch(frames, erased, ends), Traffic(batch, True, _RESETS))
+        toggles.update(_toggle_counts(folder / "coverage.dat"))
+        for row, parity in enumerate(code.parity if ports.options.erasures else ()):
+            counts = erased[ends == code.n, row].sum(axis=1)
+            bins.update({f"erasures_row_{row}_{i}": (counts == i).sum() for i in range(parity + 2)})
+
+    bins.update(_status_bins(code, ports.options, total.statuses))
+    bins.update({name: toggles["TOP.top", f"{PREFIX}{name}:0->1"] for name in core.bins})
+    counts = [count for (_, name), count in toggles.items() if not name.startswith(PREFIX)]
+    # A waived bin that is hit shows that its reason is wrong.
+    waived = {name: bins.pop(name) for pattern in waivers for name in matching(list(bins), pattern)}
+    empty = [name for name, count in bins.items() if not count]
+    cells = (
+        describe(ports.code, ports.options),
+        f"{len(bins) - len(empty)} of {len(bins)}",
+        f"{np.count_nonzero(counts) / len(counts):.1%} of {len(counts):,}",
+        ", ".join(empty) or "none",
+        total.mismatch or "none",
+    )
+    return Result(total.passed and not empty and not any(waived.values()), cells, dict(bins))
+
+
+def _toggle_counts(path):
+    counts = Counter()
+    for keys, count in re.findall(r"^C '(.*)' (\d+)$", path.read_text(), re.M):
+        entry = dict(item.split("\x02") for item in keys.split("\x01")[1:])
+        counts[entry["h"], entry["o"]] += int(count)
+    return counts
+
+
+def _status_bins(code, options, statuses):
+    reasons = [r for r in Reason if options.erasures or r != Reason.TOO_MANY_ERASURES]
+    patterns = range(1 << code.depth if options.mode != "collaborative" else 0)
+    bins = dict.fromkeys(
+        [
+            *(f"reason_{reason.name}" for reason in reasons),
+            *(f"corrected_{weight}" for weight in range(code.t_max + 1)),
+            *(f"failed_rows_{pattern:b}" for pattern in patterns),
+        ],
+        0,
+    )
+    for word, frames in statuses.items():
+        fields = status.unpack(word)
+        names = [f"reason_{Reason(fields['reason']).name}"]
+        names += [f"corrected_{fields['count']}"] * (not fields["failed"])
+        names += [f"failed_rows_{word >> status.ROW_FAILED:b}"] * (
+            fields["reason"] < Reason.EARLY_TLAST
+        )
+        for name in bins.keys() & names:
+            bins[name] += frames
+    return bins
+
+
+def _conclude(results):
+    bins = [item for result in results for item in result.detail.items()]
+    names, planned, rows, sound = [name for name, _ in bins], set(), [], True
+    for feature, (tests, patterns) in PLAN.items():
+        found = [matching(names, pattern) for pattern in patterns]
+        sound &= all(found) and all((Path(__file__).parents[1] / test).exists() for test in tests)
+        own = {name for group in found for name in group}
+        planned |= own
+        counts = [count for name, count in bins if name in own]
+        rows.append((feature, ", ".join(tests), f"{np.count_nonzero(counts)} of {len(counts)}"))
+    lines = table(("Feature", "Tests", "Bins hit"), rows)
+    lines += [
+        "",
+        *(
+            f"- Waived in the {name} design: `{pattern}`. {why}"
+            for name, waivers in WAIVERS.items()
+            for pattern, why in waivers.items()
+        ),
+    ]
+    if unplanned := sorted(set(names) - planned):
+        lines += ["", f"Bins that are in no feature: {', '.join(unplanned)}"]
+    if not sound:
+        lines += ["", "The plan names a test or a bin that does not exist."]
+    return sound and not unplanned, lines

@@ -1,0 +1,64 @@
+"""A decoder with one more wire for each functional bin, which is high when the bin is hit.
+
+Verilator's toggle counts of those wires then say which bins were.
+"""
+
+import re
+
+from amaranth.hdl import Fragment, Mux, Signal
+
+from irsfec_hdl.cores import Decoder
+from irsfec_hdl.stages.synthesizer import Synthesizer
+
+PREFIX = "bin_"
+_STAGES = ("irsfec_hdl.stages", "irsfec_hdl.inner", "irsfec_hdl.streams.framer")
+
+
+class MonitoredDecoder(Decoder):
+    def elaborate(self, platform):
+        top = Fragment.get(super().elaborate(platform), platform)
+        self.bins = []
+        for path, fragment in _walk(top):
+            block = fragment.origins[0] if fragment.origins else None
+            if type(block).__module__.startswith(_STAGES):
+                self._add(top, f"stall_{path}", self.aresetn & block.o.valid & ~block.o.ready)
+                self._add(top, f"reset_{path}", ~self.aresetn & block.o.valid)
+            if isinstance(block, Synthesizer):
+                self._branches(top, path, block, fragment)
+        return top
+
+    def _add(self, top, name, condition):
+        self.bins.append(name)
+        top.add_statements("comb", Signal(name=PREFIX + name).eq(condition))
+
+    def _branches(self, top, path, engine, fragment):
+        """The four ways through Algorithm 1's inner loop, for each row."""
+        signals = {
+            signal.name: signal
+            for statements in fragment.statements.values()
+            for signal in statements._lhs_signals()
+        }
+        guard, factor, lengthen = (signals[name] for name in ("guard", "factor", "lengthen"))
+        step, depth = signals["commit"] & signals["primed"], engine.i.payload.usable.shape().width
+        row, guarded = Signal(range(depth + 1)), Signal()
+        top.add_statements(
+            "sync",
+            row.eq(Mux(step, Mux(row == depth - 1, 0, row + 1), row)),
+            guarded.eq(Mux(signals["scaling"], guard, guarded)),
+        )
+        branches = {
+            "skipped": ~guarded,
+            "no_discrepancy": guarded & ~factor.any(),
+            "adjusted": factor.any() & ~lengthen,
+            "lengthened": lengthen,
+        }
+        for i in range(depth):
+            for name, taken in branches.items():
+                self._add(top, f"branch_{path}_row_{i}_{name}", step & (row == i) & taken)
+
+
+def _walk(fragment, path=""):
+    for child, name, _ in fragment.subfragments:
+        child_path = re.sub(r"^_", "", f"{path}_{name}")
+        yield child_path, child
+        yield from _walk(child, child_path)

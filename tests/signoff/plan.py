@@ -1,0 +1,39 @@
+"""The test plan: each feature, the tests that check it, and the functional bins that show it ran.
+
+Bins are shell patterns. Each must match a bin, and each bin must belong to a feature.
+"""
+
+PLAN = {
+    "Correction up to t_max": (
+        ["cosim/test_cores.py", "model/test_theorems.py", "signoff/exhaustive.py"],
+        ["corrected_*"],
+    ),
+    "Failures, and their reasons": (
+        ["cosim/test_cores.py", "model/test_decoding.py"],
+        ["reason_NONE", "reason_TOO_MANY_ERRORS", "reason_INVALID_LOCATOR"],
+    ),
+    "Algorithm 1, on rows of unequal length": (
+        ["cosim/test_blocks.py", "model/test_theorems.py"],
+        ["branch_*"],
+    ),
+    "Erasures": (
+        ["cosim/test_decoder_options.py", "signoff/exhaustive.py"],
+        ["erasures_*", "reason_TOO_MANY_ERASURES"],
+    ),
+    "Independent and hybrid modes": (["cosim/test_decoder_options.py"], ["failed_rows_*"]),
+    "Wrong tlast": (["hdl/test_streams.py", "signoff/formal.py"], ["reason_*_TLAST"]),
+    "Backpressure": (["hdl/test_streams.py", "signoff/formal.py"], ["stall_*"]),
+    "Reset at any clock": (["cosim/test_cores.py", "signoff/volume.py"], ["reset_*"]),
+}
+
+#: Bins that one design cannot reach, and why. The same kind of bin is hit in another design.
+NO_SKIP = "Without erasures, t never passes the index of the first longest row."
+QUEUED = "The queues behind this stage hold more frames than the frame buffer lets in."
+WAIVERS = {
+    "plain": {
+        "branch_*_row_1_skipped": NO_SKIP,
+        "stall_syndromes": QUEUED,
+        "stall_solver_error_values_evaluator": QUEUED,
+    },
+    "receiver": {"branch_*_row_0_skipped": NO_SKIP},
+}

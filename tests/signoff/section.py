@@ -1,0 +1,62 @@
+"""One part of the report, and the jobs that fill it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass
+class Result:
+    """One row of a section's table. ``detail`` is whatever the section needs to sum up."""
+
+    passed: bool
+    cells: Sequence[object]
+    detail: object = None
+
+
+@dataclass
+class Section:
+    """Jobs run in worker processes, each with a scratch folder of its own."""
+
+    title: str
+    headings: Sequence[str]
+    jobs: Sequence[Callable[[Path], Result]]
+    #: From all results: whether the section's overall target is met, and lines of Markdown.
+    conclude: Callable[[Sequence[Result]], tuple[bool, list[str]]] = field(
+        default=lambda results: (True, [])
+    )
+
+
+def table(headings, rows):
+    """Lines of a Markdown table."""
+    lines = [headings, ["---"] * len(headings), *rows]
+    return ["| " + " | ".join(map(str, cells)) + " |" for cells in lines]
+
+
+def describe(code, options=None):
+    """A code and the options that differ from the defaults, in a few words."""
+    outer = getattr(code, "outer", code)
+    words = [f"m={outer.m} n={outer.n} k={','.join(map(str, outer.k))}"]
+    if outer is not code:
+        words.append(f"inner ({code.inner.n},{code.inner.k})")
+        words += ["randomised"] * (code.randomizer_seed is not None)
+    return " ".join([*words, *option_words(options)])
+
+
+def option_words(options):
+    defaults = vars(type(options)()) if options else {}
+    changed = (
+        {key: value for key, value in vars(options).items() if value != defaults[key]}
+        if options
+        else {}
+    )
+    return [key if value is True else f"{key}={value}" for key, value in changed.items()]
+
+
+def report(section, results):
+    """Whether a section passed, and its lines of Markdown. One with no results has not."""
+    met, conclusion = section.conclude(results)
+    passed = met and bool(results) and all(result.passed for result in results)
+    lines = [f"## {section.title}: {'passed' if passed else 'FAILED'}", ""]
+    lines += [*table(section.headings, [result.cells for result in results]), ""]
+    return passed, [*lines, *conclusion, ""] if conclusion else lines

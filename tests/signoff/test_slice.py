@@ -1,0 +1,45 @@
+"""A short seeded slice of each section, and proof that the checks can fail."""
+
+import pytest
+
+import irsfec
+from irsfec_hdl import HardwareOptions
+from irsfec_hdl.cores import Decoder, Encoder
+from signoff import SECTIONS, formal
+from signoff.section import Section, report
+from support.simulators import icarus
+
+
+@pytest.mark.parametrize("name", SECTIONS)
+def test_slice(name, tmp_path_factory):
+    if name == "netlist":
+        icarus()
+    section = SECTIONS[name].section(full=False)
+    passed, lines = report(section, [job(tmp_path_factory.mktemp(name)) for job in section.jobs])
+    assert passed, "\n".join(lines)
+
+
+def test_a_section_with_no_results_fails():
+    assert not report(Section("Empty", ["Nothing"], []), [])[0]
+
+
+def test_the_field_proof_fails_for_another_polynomial(tmp_path):
+    result = formal.prove_field(irsfec.Field(4, 0x13), tmp_path, poly=0x19)
+    assert "Assert failed" in result.cells[-1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "group", "good", "bad"),
+    [
+        (Decoder, "SAFETY", "assign push = i_valid & i_ready;", "assign push = i_valid;"),
+        (Encoder, "SAFETY", "assign advance = ", "assign advance = i_valid | "),
+        (Encoder, "FRAMES", "assign advance = ", "assign advance = i_valid | "),
+    ],
+)
+def test_the_core_proofs_fail_on_a_fault(kind, group, good, bad, tmp_path):
+    def edit(verilog):
+        assert good in verilog
+        return verilog.replace(good, bad)
+
+    result = formal.prove_core(kind, HardwareOptions(), group, tmp_path, edit)
+    assert "Assert failed" in result.cells[-1]

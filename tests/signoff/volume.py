@@ -1,0 +1,74 @@
+"""Random frames through every preset, every mode and random codes, in the compiled bench."""
+
+import random
+from dataclasses import replace
+from functools import partial
+
+import irsfec
+from irsfec.field import is_primitive
+from irsfec_cosim.regression import Bench, Ports, regress
+from irsfec_hdl import HardwareOptions
+
+from .section import Result, Section, describe, option_words
+
+MODES = ("collaborative", "independent", "hybrid")
+
+
+def section(full):
+    jobs = [partial(_run, *job) for job in (_all_jobs() if full else [_random_job(1, 2000)])]
+    target = 1_000_000 if full else 2000
+
+    def conclude(results):
+        frames = sum(result.detail for result in results)
+        return frames >= target, [f"{frames:,} frames matched the model; {target:,} are required."]
+
+    return Section("Volume", ("Code", "Core", "Frames", "Clocks", "Mismatch"), jobs, conclude)
+
+
+def _all_jobs():
+    def job(name, core, frames, code=None, **options):
+        options = HardwareOptions(**options)
+        label = " ".join([name, *option_words(options)])
+        return label, Ports(core, code or irsfec.preset(name), options), frames
+
+    for name in irsfec.preset_names():
+        if isinstance(irsfec.preset(name), irsfec.IRSCode):
+            yield job(name, "decoder", 2000)
+    for name in ("c2-outer", "hetero", "ccsds-i4", "kp4-x2"):
+        yield job(name, "encoder", 5000)
+    for mode in MODES:
+        yield job("c1-outer", "decoder", 60_000, mode=mode, erasures=True)
+    yield job("hetero", "decoder", 20_000, mode="independent", message_only=True)
+    yield job("c2-outer", "decoder", 2000, mode="hybrid", erasures=True)
+    for name in ("c1", "c2"):
+        randomised = replace(irsfec.preset(name), randomizer_seed=1)
+        yield job(f"{name} randomised", "transmitter", 2000, randomised)
+        yield job(f"{name} randomised", "receiver", 2000, randomised, inner="hard")
+        yield job(name, "receiver", 200)
+    for seed in range(10):
+        yield _random_job(seed, 80_000)
+
+
+def _random_job(seed, frames):
+    """A short code over each field size in turn, with any roots and any options."""
+    rng, m = random.Random(seed), 3 + seed % 10
+    poly = rng.choice([p for p in range(1 << m, (1 << m) + min(1 << m, 256)) if is_primitive(m, p)])
+    n = rng.randint(5, min((1 << m) - 1, 20))
+    k = [rng.randint(max(n - 7, 1), n - 2) for _ in range(rng.randint(1, 4))]
+    roots = [rng.randrange(1 << m) for _ in k]
+    code = irsfec.IRSCode(
+        m=m, n=n, k=k, poly=poly, first_root=roots, root_step=rng.choice([1, 2, -1])
+    )
+    options = HardwareOptions(
+        mode=MODES[seed % 3],
+        erasures=seed % 2 == 1,
+        message_only=rng.random() < 0.3,
+        engines=rng.choice([None, None, 1]),
+    )
+    return describe(code, options), Ports("decoder", code, options), frames
+
+
+def _run(label, ports, frames, folder):
+    total = regress(Bench.generate(ports, folder), frames, seed=0)
+    cells = label, ports.core, f"{total.frames:,}", f"{total.clocks:,}", total.mismatch or "none"
+    return Result(total.passed, cells, total.frames)
