@@ -25,6 +25,11 @@ REASONS = {
         "the locator.",
         True,
     ),
+    r"OR_ pin . const0 fault$": Reason(
+        "Equivalent: the encoder's flag is the OR of a reason's bits, and both reasons for a wrong "
+        "tlast have bit 2.",
+        True,
+    ),
 }
 
 
