@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from irsfec.files import FORMATS
 
-from . import output
+from . import options, output
 
 if TYPE_CHECKING:
     from irsfec_cosim.scoreboard import Mismatch
@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--vectors", required=True, type=Path, metavar="DIR", help="the set that it was fed")
     add(
         "--core",
-        choices=("encoder", "decoder", "transmitter", "receiver"),
+        choices=options.CORES,
         help="whose output it is (default: the decoder's, or a concatenated code's receiver's)",
     )
     add("--symbols", action="store_true", help="the dump has single symbols, in wire order")

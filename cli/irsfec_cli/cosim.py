@@ -8,6 +8,7 @@ import shlex
 import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -43,7 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_randomize(parser)
     add = parser.add_argument
     add("--sim", choices=("verilator", "icarus"), default="verilator", help="default verilator")
-    options.add_frames(parser)
+    options.add_frames(parser, "one for each case")
     add("--vectors", type=Path, metavar="DIR", help="take the frames from this vector set")
     add("--input", type=Path, metavar="FILE", help="take the frames from this file, in wire order")
     add("--format", choices=FORMATS, help="the input's format (default: by its extension)")
@@ -68,7 +69,7 @@ def run(args: Namespace) -> int:
 
     _check_usage(args)
     if args.fast:
-        return cosim_fast.run(args, _command(args))
+        return cosim_fast.run(args, partial(_command, args))
     simulator = SIMULATORS[args.sim]()
     with output.progress() as step, tempfile.TemporaryDirectory(prefix="irsfec-") as scratch:
         step("running the model")
@@ -170,11 +171,11 @@ def _replay(args: Namespace, folder: Path, vectors: VectorSet, simulator: Simula
     return Report(vectors, outcomes)
 
 
-def _command(args: Namespace) -> str:
+def _command(args: Namespace, **changes: object) -> str:
     """This run as a shell command. ``--flag=value`` keeps a value that starts with a dash."""
     # The command may be in an environment that is not on the PATH, as it is after `make demo`.
     program = sys.argv[0] if Path(sys.argv[0]).name == "irsfec" else "irsfec"
-    values = {name: getattr(args, name) for name in _REPLAYED}
+    values = {name: getattr(args, name) for name in _REPLAYED} | changes
     words = [
         _flag(name) if value is True else f"{_flag(name)}={value}"
         for name, given in values.items()

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from irsfec import IRSCode, checks
+from irsfec import checks
 from irsfec.codefile import to_table
 
 from . import options, output
@@ -21,17 +21,18 @@ _FORMAT = "irsfec-regression/1"
 _DEFAULT_FRAMES = 10_000
 
 
-def run(args: Namespace, command: str) -> int:
-    """:param command: this run as a shell command."""
+def run(args: Namespace, command: Callable[..., str]) -> int:
+    """:param command: gives this run as a shell command, with any options changed."""
     from irsfec_cosim.regression import Ports
     from irsfec_cosim.report import read_rtl_manifest
     from irsfec_hdl import HardwareOptions, generate
+    from irsfec_hdl.export.design import core_names
 
     if args.sim != "verilator":
         raise ValueError(f"--fast compiles its bench with Verilator, not {args.sim}")
     frames = checks.integer("--frames", _DEFAULT_FRAMES if args.frames is None else args.frames, 1)
     seed, code = checks.integer("--seed", args.seed, 0), options.code(args)
-    names = ("encoder", "decoder") if isinstance(code, IRSCode) else ("transmitter", "receiver")
+    names = core_names(code)[-2:]
     with output.progress() as step, tempfile.TemporaryDirectory(prefix="irsfec-") as scratch:
         rtl = args.generated or Path(scratch)
         if not args.generated:
@@ -46,11 +47,14 @@ def run(args: Namespace, command: str) -> int:
             for name in names
         ]
 
-    passed = all(core["passed"] for core in cores)
+    for core in cores:
+        if folder := core.pop("vectors"):
+            core["frame_replay"] = command(vectors=folder, fast=None, frames=None)
+    passed, replay = all(core["passed"] for core in cores), command()
     if args.json:
-        output.print_json({"format": _FORMAT, "passed": passed, "cores": cores, "replay": command})
+        output.print_json({"format": _FORMAT, "passed": passed, "cores": cores, "replay": replay})
     else:
-        _show(cores, command)
+        _show(cores, replay)
     return 0 if passed else 1
 
 
@@ -62,7 +66,8 @@ def _regress(
     seed: int,
     step: Callable[[str], None],
 ) -> dict[str, Any]:
-    from irsfec_cosim.regression import Bench, regress
+    from irsfec_cosim.regression import Bench, isolate, regress
+    from irsfec_cosim.vectors import write_set
 
     step(f"compiling the {ports.core}")
     with tempfile.TemporaryDirectory(prefix="irsfec-") as scratch:
@@ -71,14 +76,19 @@ def _regress(
         total = regress(
             bench, frames, seed, lambda done: step(f"{ports.core}: {done:,} of {frames:,} frames")
         )
+    seconds, folder = time.monotonic() - start, None
+    if total.culprit:
+        folder = Path(tempfile.mkdtemp(prefix="irsfec-frame-"))
+        write_set(isolate(ports, *total.culprit), folder)
     return {
         "core": ports.core,
         "passed": total.passed,
         "frames": total.frames,
         "flagged": sum(count for word, count in total.statuses.items() if word & 1),
         "clocks": total.clocks,
-        "seconds": time.monotonic() - start,
+        "seconds": seconds,
         "mismatch": total.mismatch,
+        "vectors": folder,
     }
 
 
@@ -95,6 +105,8 @@ def _show(cores: list[dict[str, Any]], command: str) -> None:
         ),
         left=1,
     )
-    wrong = [f"MISMATCH {core['core']}, {core['mismatch']}" for core in cores if not core["passed"]]
-    replay = f"  replay it: {command}\n  without --fast, the first stage that differs is named"
-    print("", *wrong, replay if wrong else "PASS: the RTL equals the model.", sep="\n")
+    wrong = [core for core in cores if not core["passed"]]
+    for core in wrong:
+        print(f"\nMISMATCH {core['core']}, {core['mismatch']}")
+        print(f"  run that frame alone, stage by stage: {core['frame_replay']}")
+    print(f"\nFAIL. To replay it: {command}" if wrong else "\nPASS: the RTL equals the model.")

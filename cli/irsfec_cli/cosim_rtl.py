@@ -54,9 +54,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the beats on which failed, ok or status is valid (default every)",
     )
     add("--timeout", type=int, metavar="N", help=f"clocks it may be silent (default {_TIMEOUT:,})")
-    add(
-        "--skip", **many, choices=("stalls", "full-buffers", "reset"), help="scenarios to leave out"
-    )
+    optional = "gaps", "stalls", "full-buffers", "reset"
+    add("--skip", **many, choices=optional, help="scenarios to leave out")
 
 
 def check(

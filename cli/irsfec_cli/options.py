@@ -15,6 +15,7 @@ from irsfec.concatenated.code import MAX_SEED
 from irsfec.result import MODES
 
 HARDWARE = ("prefix", "engines", "mode", "erasures", "message_only", "inner", "soft_bits")
+CORES = ("encoder", "decoder", "transmitter", "receiver")
 _MAX_POINTS = 10_000
 
 
@@ -59,12 +60,10 @@ def add_seed(parser: ArgumentParser) -> None:
     )
 
 
-def add_frames(parser: ArgumentParser) -> None:
+def add_frames(parser: ArgumentParser, default: str) -> None:
     """``--seed``, ``--frames`` and ``--ebn0``."""
     add_seed(parser)
-    parser.add_argument(
-        "--frames", type=int, metavar="N", help="how many frames (default: one for each case)"
-    )
+    parser.add_argument("--frames", type=int, metavar="N", help=f"how many (default: {default})")
     parser.add_argument(
         "--ebn0",
         type=float,

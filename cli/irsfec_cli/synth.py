@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_hardware(parser)
     parser.add_argument(
         "--core",
-        choices=("encoder", "decoder", "transmitter", "receiver"),
+        choices=options.CORES,
         help="default: the decoder, or a concatenated code's receiver",
     )
     parser.add_argument(

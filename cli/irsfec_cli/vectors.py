@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=True)
     options.add_randomize(parser)
     options.add_out(parser)
-    options.add_frames(parser)
+    options.add_frames(parser, "the cases, then random ones up to a size that suits the code")
     options.add_decoding(parser)
     add = parser.add_argument
     add(
@@ -40,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from irsfec_cosim.vectors import channel_set, directed_set, write_set
+    from irsfec_cosim.vectors import channel_set, directed_set, exported_set, write_set
     from irsfec_hdl import HardwareOptions
 
     code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
@@ -50,6 +50,8 @@ def run(args: Namespace) -> int:
         if args.channel or args.weights:
             weights = args.weights or range(outer_of(code).t_max + 2)
             vectors = channel_set(code, args.channel or "columns", weights, *common)
+        elif args.frames is None and args.ebn0 is None:
+            vectors = exported_set(code, args.seed, hardware)
         else:
             vectors = directed_set(code, *common)
         manifest = write_set(vectors, args.out, args.export)

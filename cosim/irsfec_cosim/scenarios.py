@@ -26,6 +26,8 @@ class Trial:
     cut: int | None = None
     #: Whole frames go in back to back and nothing stalls, so the manifest's timing applies.
     timed: bool = False
+    #: The idle clocks after each frame but the last.
+    gaps: Sequence[int] = ()
 
     def episode(self, device: Device, seed: str) -> Episode:
         """The harness's instructions."""
@@ -33,12 +35,19 @@ class Trial:
         packets = {name: [exchange.inputs[name] for exchange in self.exchanges] for name in streams}
         due = {name: beats * len(self.exchanges) for name, beats in device.outputs.items()}
         phases = [p if device.can_stall else Phase(p.clocks, p.idle) for p in self.phases]
-        return Episode(seed, packets, due, phases, self.cut)
+        return Episode(seed, packets, due, phases, self.cut, self.gaps)
 
 
 def line_rate(device: Device, draws: Draws) -> Iterator[Trial]:
     """Every frame in order, back to back."""
     yield Trial(device.exchanges, timed=device.framing is not None)
+
+
+def gaps(device: Device, draws: Draws) -> Iterator[Trial]:
+    """Whole frames with pauses between them, in which stages run dry."""
+    through = device.latency + device.interval
+    exchanges = _pick(device, draws, max(2, _CLOCKS // through))
+    yield Trial(exchanges, gaps=[draws.between(1, through) for _ in exchanges[1:]])
 
 
 def stalls(device: Device, draws: Draws) -> Iterator[Trial]:
@@ -102,6 +111,7 @@ def reset(device: Device, draws: Draws) -> Iterator[Trial]:
 
 SCENARIOS: dict[str, Callable[[Device, Draws], Iterator[Trial]]] = {
     LINE_RATE: line_rate,
+    "gaps": gaps,
     "stalls": stalls,
     "full-buffers": full_buffers,
     "wrong-tlast": wrong_tlast,

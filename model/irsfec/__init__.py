@@ -1,7 +1,7 @@
 """The golden model of interleaved Reed-Solomon codes and their collaborative decoder.
 
-The names listed in ``__all__`` are the public API. The submodules serve the other irsfec
-packages and may change.
+The public API is what ``__all__`` lists here, and in ``bounds``, ``channels``, ``concatenated`` and
+``simulation``. The other modules serve the other irsfec packages, and may change.
 """
 
 from .code import IRSCode

@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from irsfec import preset
+from irsfec.channels import column_errors
 from irsfec.files import to_wire
 from irsfec.files.cadu import wrap
-from support.codes import column_errors, random_codewords
+from support.codes import random_codewords
 from support.measure import Figure, cpu_seconds
 
 FILE_BYTES = 10**9

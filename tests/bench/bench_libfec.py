@@ -8,8 +8,9 @@ import numba
 import numpy as np
 
 from irsfec import preset
+from irsfec.channels import column_errors
 from support import libfec
-from support.codes import column_errors, random_messages
+from support.codes import random_messages
 from support.measure import Figure, cpu_seconds
 
 FRAMES = 4000

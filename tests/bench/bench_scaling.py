@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from irsfec import preset
-from support.codes import column_errors, random_messages
+from irsfec.channels import column_errors
+from support.codes import random_messages
 from support.measure import Figure, cpu_seconds, peak_bytes
 
 SMALL, LARGE = 10_000, 100_000

@@ -15,6 +15,7 @@ from pathlib import Path
 import irsfec
 from irsfec import storage
 from irsfec.codefile import load_code
+from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.synthesis import measure
 
@@ -73,7 +74,7 @@ def line(name):
     found, code = figures(name), load_code(ROWS[name].preset)
     cells = [
         name,
-        getattr(code, "outer", code).t_max,
+        outer_of(code).t_max,
         *(f"{found[key]:,}" for key in ("luts", "ffs", "rams")),
         f"{found['fmax_mhz']:.0f}",
         f"{found['latency']:,}",

@@ -1,11 +1,17 @@
 import json
+import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from irsfec import IRSCode
-from irsfec_hdl import generate
+from irsfec.codefile import load_code
+from irsfec_cosim.regression import Bench, Ports, isolate, regress
+from irsfec_cosim.regression.stimulus import random_frames
+from irsfec_cosim.vectors.streams import streams
+from irsfec_hdl import HardwareOptions, generate
 
 CHAIN = Path(__file__).parents[2] / "vectors" / "tiny-chain.toml"
 
@@ -33,6 +39,41 @@ def test_a_wrong_core_is_caught(irsfec):
     assert "MISMATCH decoder, frame 0, column 0: an output beat is not on the clock" in done.out
     replay = shlex.split(done.out.partition("replay it: ")[2].splitlines()[0])
     assert {"--fast", "--generated=my rtl"} <= set(replay)
+    alone = shlex.split(done.out.rpartition("stage by stage: ")[2].splitlines()[0])
+    assert "frame 0 (regression), stage syndromes, row 1" in irsfec(*alone[1:]).out
+
+
+@pytest.mark.parametrize("core", ["encoder", "decoder", "transmitter", "receiver"])
+def test_an_isolated_frame_keeps_its_input_and_its_answer(core):
+    code = load_code(CHAIN)
+    code = code.outer if core.endswith("coder") else code
+    ports = Ports(core, code, HardwareOptions(erasures=core == "decoder", mode="hybrid"))
+    frames, erased = random_frames(ports, np.random.default_rng(0), 20)
+    batch = ports.batch(frames, erased)
+    for i, beats in enumerate(np.split(batch.stimulus, len(frames))):
+        vectors = isolate(ports, frames[i], None if erased is None else erased[i])
+        tables = streams(vectors)[core]
+        for table, words in (
+            (tables.input, beats[:, : ports.input_bytes]),
+            (tables.output, batch.expected[i, :, : ports.output_bytes]),
+        ):
+            assert vectors.tables[table] == [[int.from_bytes(word, "little") for word in words]]
+
+
+def test_the_bench_lets_the_core_run_dry(tmp_path):
+    """A core that fails after a long pause in its input."""
+    ports = Ports("encoder", IRSCode(m=4, n=15, k=(9, 9), poly=0x13), HardwareOptions())
+    manifest = generate(ports.code, tmp_path, cores=["encoder"])
+    path = tmp_path / "irsfec_encoder.v"
+    counter = "integer paused; always @(posedge aclk) paused <= s_axis_tvalid ? 0 : paused + 1;"
+    text, found = re.subn(
+        r"(\.i_payload\w*\(|assign i_payload\w* = )(?=.*s_axis_tdata)",
+        r"\1(aresetn && paused > 40 && paused < 100) ^ ",
+        path.read_text().replace("  input aclk;", f"  input aclk; {counter}", 1),
+    )
+    assert found
+    path.write_text(text)
+    assert regress(Bench.of(ports, tmp_path, manifest, tmp_path), 2000, 0).mismatch
 
 
 @pytest.mark.parametrize("more", [["--sim", "icarus"], ["--frames", "0"], ["--input", "x.hex"]])

@@ -162,6 +162,11 @@ FAULTS = {
         "assign m_axis_tvalid = valid & age > 2;",
         "line-rate.*the (latency|beat interval) is",
     ),
+    "fails after a pause": (
+        {"s_axis_tdata": "s_axis_tdata ^ (paused > 3)"},
+        "",
+        "gaps.*m_axis_tdata",
+    ),
     "ignores backpressure": ({"m_axis_tready": "1'b1"}, "", "stalls.*(stalled|fell)"),
     "ignores tvalid": ({"s_axis_tvalid": "1'b1"}, "", "line-rate.*surplus"),
     "waits for tready": (
@@ -175,7 +180,7 @@ FAULTS = {
         "stalls.*m_axis_tdata",
     ),
     "loses data in a long stall": (
-        {"m_axis_tready": "m_axis_tready | waited == 60"},
+        {"m_axis_tready": "m_axis_tready | waited == 110"},
         "",
         "full-buffers.*stalled",
     ),
@@ -190,9 +195,10 @@ FAULTS = {
         "reset, ",
     ),
 }
-_COUNTERS = """wire [7:0] data; wire valid; integer age, waited;
+_COUNTERS = """wire [7:0] data; wire valid; integer age, waited, paused;
 always @(posedge aclk) age <= aresetn ? age + 1 : 0;
 always @(posedge aclk) waited <= aresetn && !m_axis_tready ? waited + 1 : 0;
+always @(posedge aclk) paused <= aresetn && !s_axis_tvalid ? paused + 1 : 0;
 """
 
 

@@ -11,7 +11,7 @@ from irsfec import preset
 from irsfec.channels import noise_sigma
 from irsfec.concatenated import quantizer_step
 from irsfec.draws import Draws
-from irsfec_cosim.vectors import captured_set, directed_set, read_set, write_set
+from irsfec_cosim.vectors import captured_set, directed_set, exported_set, read_set, write_set
 from irsfec_cosim.vectors.channel import Channel
 from irsfec_hdl import HardwareOptions
 from support.codes import random_codewords
@@ -86,6 +86,20 @@ def test_hard_ties_have_several_nearest_codewords():
     pairs = [a ^ b for a, b in itertools.combinations(columns, 2)]
     syndromes = words @ code.inner.parity_check.T % 2 @ (1 << np.arange(6))
     assert all(s not in columns and pairs.count(s) > 1 for s in syndromes)
+
+
+def test_a_hard_receiver_shows_every_coset_at_its_ports():
+    vectors = directed_set(C1, options=HardwareOptions(inner="hard"))
+    failed = [word & 1 == 1 for (word,) in vectors.tables["status"]]
+    syndromes = inputs_of(vectors)[failed] @ C1.inner.parity_check.T % 2 @ (1 << np.arange(11))
+    assert set(syndromes.flat) == set(range(1 << 11))
+
+
+def test_most_of_an_exported_sets_inner_words_are_in_failed_frames():
+    """The outer code hides a wrong inner decision in any other frame."""
+    vectors = exported_set(C1)
+    failed = sum(word & 1 for (word,) in vectors.tables["status"])
+    assert len(vectors) > 3 * len(directed_set(C1)) and failed > 0.6 * len(vectors)
 
 
 def test_one_ebn0_gives_only_noisy_frames():

@@ -33,6 +33,7 @@ FAULTS = {
     "valid falls": ("if (i_tready) full", "full", "stalls", "fell before its beat was taken"),
     "hangs": ("o_tvalid = full", "o_tvalid = full && count < 9", "line-rate", "timeout"),
     "surplus beat": ("<= i_tvalid", "<= i_tvalid || count == 12", "line-rate", "after the last"),
+    "fails after a pause": ("<= i_tdata;", "<= i_tdata ^ (!full && count);", "gaps", "expected"),
     "survives reset": (RESET, "if (full === 1'bx) full <= 0;", "reset", "expected"),
 }
 

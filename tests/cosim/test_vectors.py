@@ -15,8 +15,9 @@ from hypothesis import strategies as st
 from irsfec import IRSCode, Reason, preset
 from irsfec.draws import Draws
 from irsfec.files import to_wire
+from irsfec.reference.polynomial import evaluate
 from irsfec.result import MODES
-from irsfec_cosim.vectors import captured_set, directed_set, read_set, write_set
+from irsfec_cosim.vectors import captured_set, directed_set, exported_set, read_set, write_set
 from irsfec_hdl import HardwareOptions
 from support.codes import codes, random_codewords
 from support.simulators import icarus
@@ -33,19 +34,11 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-@pytest.mark.parametrize(
-    ("name", "frames"),
-    [
-        ("tiny", None),
-        ("tiny-chain", None),
-        ("tiny-hybrid", None),
-        ("c1-outer", None),
-        ("ccsds-i2", 4),
-    ],
-)
-def test_committed_sets_keep_their_bits(name, frames, tmp_path):
+@pytest.mark.parametrize("name", ["tiny", "tiny-chain", "tiny-hybrid", "c1-outer", "ccsds-i2"])
+def test_committed_sets_keep_their_bits(name, tmp_path):
+    """To renew one, give `irsfec vectors` the code, the options and the count in its manifest."""
     old = read_set(COMMITTED / name)
-    write_set(directed_set(old.code, frames=frames, options=old.options), tmp_path)
+    write_set(directed_set(old.code, frames=len(old), options=old.options), tmp_path)
     assert contents(tmp_path) == contents(COMMITTED / name)
 
 
@@ -89,6 +82,14 @@ def test_cases_are_what_their_labels_say(name):
         any(row[: code.t_guaranteed - 1]) for row in code.trace(received[zeros]).syndromes
     )
     assert set(result.reason) == {Reason.NONE, Reason.TOO_MANY_ERRORS, Reason.INVALID_LOCATOR}
+    solutions = {
+        name: [code.trace(received[frame]).solutions[0] for frame in case[name]]
+        for name in ("too-few-roots", "too-long")
+    }
+    bits = [solution.length ^ len(solution.positions) for solution in solutions["too-few-roots"]]
+    assert bits == [1 << bit for bit in range(code.t_max.bit_length())]
+    lengths = {solution.length for solution in solutions["too-long"]}
+    assert lengths >= set(range(code.t_max + 1, min(code.parity) + 1))
     assert bool(case["omitted-position"]) == (name == "sector-512")
     for frame in case["omitted-position"]:
         (solution,) = code.trace(received[frame]).solutions
@@ -124,6 +125,20 @@ def test_seed_and_frame_count():
     assert len(more) == len(whole) + 9 and more[: len(whole)] == whole
     assert len(fewer) == 5 and all(frame in whole for frame in fewer)
     assert directed_set(code, seed=1).tables["decoder_in"][0] != whole[0]
+
+
+def test_an_exported_set_takes_every_value_through_the_inverter():
+    """The directed cases alone left entries of its table unread."""
+    code = preset("c1-outer")
+    vectors, directed = exported_set(code), directed_set(code)
+    assert vectors.tables["decoder_in"][: len(directed)] == directed.tables["decoder_in"]
+    slopes = set()
+    for word in vectors.symbols("decoder_in"):
+        (solution,) = code.trace(word).solutions
+        odd_part = [c * (i % 2) for i, c in enumerate(solution.locator)]
+        roots = [] if solution.reason else solution.positions
+        slopes |= {evaluate(code.field, odd_part, code.field.exp(c + 1)) for c in roots}
+    assert slopes == set(range(1, 64))
 
 
 def test_draws_cover_their_range():

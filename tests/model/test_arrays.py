@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from irsfec import IRSCode, preset
+from irsfec.channels import column_errors
 from irsfec.result import MODES
-from support.codes import column_errors, random_codewords, random_messages, random_places
+from support.codes import random_codewords, random_messages, random_places
 
 CODE = preset("hetero")
 RNG = np.random.default_rng(0)

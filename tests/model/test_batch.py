@@ -10,15 +10,9 @@ from hypothesis import given, settings
 from irsfec import IRSCode, Reason, preset, preset_names, reference
 from irsfec.batch.kernel import CHUNK_SYMBOLS
 from irsfec.batch.linear import TABLE_BYTES, table_bytes
+from irsfec.channels import column_errors
 from irsfec.result import MODES
-from support.codes import (
-    codes,
-    column_errors,
-    generators,
-    random_codewords,
-    random_messages,
-    random_places,
-)
+from support.codes import codes, generators, random_codewords, random_messages, random_places
 
 
 def damaged_frames(code, rng, frames):

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 
 from irsfec import IRSCode, Reason, preset
+from irsfec.channels import column_errors
 from irsfec.result import MODES
-from support.codes import codes, column_errors, generators, random_codewords, random_places
+from support.codes import codes, generators, random_codewords, random_places
 
 C2 = preset("c2-outer")
 each_mode = pytest.mark.parametrize("mode", MODES)

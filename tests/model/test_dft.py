@@ -6,10 +6,11 @@ from hypothesis import given
 
 from irsfec import IRSCode, preset
 from irsfec.batch.linear import TABLE_BYTES, table_bytes
+from irsfec.channels import column_errors
 from irsfec.code import root_power, wire_bases
 from irsfec.field import linear_map
 from irsfec.reference.polynomial import evaluate
-from support.codes import codes, column_errors, generators, random_messages
+from support.codes import codes, generators, random_messages
 
 
 def spectrum(code, word):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from irsfec import IRSCode, preset
+from irsfec.channels import column_errors
 from irsfec.code import arguments
-from support.codes import column_errors
 
 
 def read_frames(path, code):

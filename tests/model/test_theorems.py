@@ -9,8 +9,9 @@ from hypothesis import given
 
 from irsfec import IRSCode, Reason, preset
 from irsfec.bounds import failure_bound
+from irsfec.channels import column_errors
 from irsfec.result import MODES
-from support.codes import codes, column_errors, random_codewords, random_places
+from support.codes import codes, random_codewords, random_places
 from support.exact_bounds import equation_17
 
 

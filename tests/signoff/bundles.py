@@ -24,3 +24,9 @@ def passes(run):
     """Whether a run of the bench compared frames and found nothing wrong."""
     failed, log = run
     return not failed and "PASS" in log
+
+
+def fails(run):
+    """Whether the bench itself found a fault. A crash does not count."""
+    failed, log = run
+    return failed and "FAIL" in log

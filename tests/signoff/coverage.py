@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from irsfec import ConcatenatedCode, InnerCode, IRSCode, Reason
+from irsfec import IRSCode, Reason
+from irsfec.concatenated.code import outer_of
 from irsfec_cosim.regression import Bench, Ports, Regression, Traffic
 from irsfec_cosim.regression.stimulus import random_ends, random_frames
 from irsfec_cosim.simulators import Design
@@ -16,16 +17,12 @@ from irsfec_hdl import HardwareOptions, status
 from irsfec_hdl.export.verilog import convert
 from irsfec_hdl.inner import receiver_stages
 
+from .designs import SEARCHED, describe
 from .monitors import PREFIX, MonitoredDecoder
 from .plan import PLAN, WAIVERS
-from .section import Result, Section, describe, table
+from .section import Result, Section, table
 
 _UNEQUAL = IRSCode(m=3, n=7, k=(3, 2), poly=0xB, first_root=(3, 2))
-_SHORT = ConcatenatedCode(
-    outer=IRSCode(m=4, n=12, k=6, poly=0x13),
-    inner=InnerCode(generator=["1000110", "0100101", "0010011", "0001111"]),
-    randomizer_seed=1,
-)
 _BATCHES, _FRAMES, _RESETS = 4, 1000, 100
 
 
@@ -34,7 +31,7 @@ def section(full):
     designs = {"everything": Ports("decoder", _UNEQUAL, everything)}
     if full:
         designs["plain"] = Ports("decoder", _UNEQUAL, HardwareOptions())
-        designs["receiver"] = Ports("receiver", _SHORT, HardwareOptions(message_only=True))
+        designs["receiver"] = Ports("receiver", SEARCHED, HardwareOptions(message_only=True))
     headings = "Core", "Bins hit", "Toggles seen", "Empty bins", "Mismatch"
     return Section(
         "Coverage",
@@ -45,7 +42,7 @@ def section(full):
 
 
 def _run(ports, waivers, folder):
-    code = getattr(ports.code, "outer", ports.code)
+    code = outer_of(ports.code)
     inner = receiver_stages(ports.code, ports.options) if ports.core == "receiver" else ()
     core = MonitoredDecoder(code, ports.options, inner)
     (folder / "top.v").write_text(convert(core, "top"))

@@ -8,7 +8,8 @@ from irsfec import IRSCode
 from irsfec_cosim.regression import Bench, Ports, Regression, Traffic
 from irsfec_hdl import HardwareOptions
 
-from .section import Result, Section, describe
+from .designs import describe
+from .section import Result, Section
 
 _BATCH = 1 << 15
 

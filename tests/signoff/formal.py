@@ -11,6 +11,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 import irsfec
+from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.cores import Decoder, Encoder
 from irsfec_hdl.cores.axi import CLOCK_PORTS, clocked_module
@@ -20,7 +21,8 @@ from irsfec_hdl.streams import Pipeline
 from irsfec_hdl.synthesis import tools
 from support.shell import shell
 
-from .section import Result, Section, describe
+from .designs import describe
+from .section import Result, Section
 
 _HERE = Path(__file__).parent
 _CONSTANTS = 32
@@ -30,7 +32,7 @@ SHORTEST = irsfec.IRSCode(m=3, n=2, k=1, poly=0xB)
 
 
 def section(full):
-    presets = [getattr(code, "outer", code) for code in map(irsfec.preset, irsfec.preset_names())]
+    presets = [outer_of(code) for code in map(irsfec.preset, irsfec.preset_names())]
     fields = sorted({code.field for code in presets}, key=lambda field: field.poly)
     jobs = [partial(prove_field, field) for field in (fields if full else fields[:1])]
     cores = [(Decoder, HardwareOptions()), (Encoder, None)]

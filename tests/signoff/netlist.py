@@ -10,9 +10,9 @@ from irsfec_hdl import HardwareOptions
 from support.shell import shell
 
 from .bundles import build, passes, yosys
-from .section import Result, Section, describe
+from .designs import TINY, describe
+from .section import Result, Section
 
-TINY = irsfec.IRSCode(m=3, n=7, k=(4, 3), poly=0xB, first_root=1)
 _POWER_UPS = 100
 
 

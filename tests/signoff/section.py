@@ -33,26 +33,6 @@ def table(headings, rows):
     return ["| " + " | ".join(map(str, cells)) + " |" for cells in lines]
 
 
-def describe(code, options=None):
-    """A code and the options that differ from the defaults, in a few words."""
-    outer = getattr(code, "outer", code)
-    words = [f"m={outer.m} n={outer.n} k={','.join(map(str, outer.k))}"]
-    if outer is not code:
-        words.append(f"inner ({code.inner.n},{code.inner.k})")
-        words += ["randomised"] * (code.randomizer_seed is not None)
-    return " ".join([*words, *option_words(options)])
-
-
-def option_words(options):
-    defaults = vars(type(options)()) if options else {}
-    changed = (
-        {key: value for key, value in vars(options).items() if value != defaults[key]}
-        if options
-        else {}
-    )
-    return [key if value is True else f"{key}={value}" for key, value in changed.items()]
-
-
 def report(section, results):
     """Whether a section passed, and its lines of Markdown. One with no results has not."""
     met, conclusion = section.conclude(results)

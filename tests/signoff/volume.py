@@ -9,7 +9,8 @@ from irsfec.field import is_primitive
 from irsfec_cosim.regression import Bench, Ports, regress
 from irsfec_hdl import HardwareOptions
 
-from .section import Result, Section, describe, option_words
+from .designs import describe
+from .section import Result, Section
 
 MODES = ("collaborative", "independent", "hybrid")
 
@@ -26,10 +27,9 @@ def section(full):
 
 
 def _all_jobs():
-    def job(name, core, frames, code=None, **options):
-        options = HardwareOptions(**options)
-        label = " ".join([name, *option_words(options)])
-        return label, Ports(core, code or irsfec.preset(name), options), frames
+    def job(code, core, frames, **options):
+        code = irsfec.preset(code) if isinstance(code, str) else code
+        return Ports(core, code, HardwareOptions(**options)), frames
 
     for name in irsfec.preset_names():
         if isinstance(irsfec.preset(name), irsfec.IRSCode):
@@ -42,8 +42,8 @@ def _all_jobs():
     yield job("c2-outer", "decoder", 2000, mode="hybrid", erasures=True)
     for name in ("c1", "c2"):
         randomised = replace(irsfec.preset(name), randomizer_seed=1)
-        yield job(f"{name} randomised", "transmitter", 2000, randomised)
-        yield job(f"{name} randomised", "receiver", 2000, randomised, inner="hard")
+        yield job(randomised, "transmitter", 2000)
+        yield job(randomised, "receiver", 2000, inner="hard")
         yield job(name, "receiver", 200)
     for seed in range(10):
         yield _random_job(seed, 80_000)
@@ -65,10 +65,11 @@ def _random_job(seed, frames):
         message_only=rng.random() < 0.3,
         engines=rng.choice([None, None, 1]),
     )
-    return describe(code, options), Ports("decoder", code, options), frames
+    return Ports("decoder", code, options), frames
 
 
-def _run(label, ports, frames, folder):
+def _run(ports, frames, folder):
+    label = describe(ports.code, ports.options)
     total = regress(Bench.generate(ports, folder), frames, seed=0)
     cells = label, ports.core, f"{total.frames:,}", f"{total.clocks:,}", total.mismatch or "none"
     return Result(total.passed, cells, total.frames)

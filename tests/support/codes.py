@@ -76,14 +76,3 @@ def random_places(rng, shape, count):
     """Booleans with ``count`` true along the last axis; ``count`` broadcasts over the others."""
     places = np.broadcast_to(np.arange(shape[-1]) < np.asarray(count)[..., None], shape)
     return rng.permuted(places, axis=-1)
-
-
-def column_errors(code, rng, frames, weight):
-    """Errors in ``weight`` columns of each frame, uniform over the non-zero columns (Theorem 6)."""
-    places = random_places(rng, (frames, code.n), weight)
-    values = np.zeros((places.sum(), code.depth), code.dtype)
-    while (zero := ~values.any(axis=1)).any():
-        values[zero] = rng.integers(0, 1 << code.m, (zero.sum(), code.depth))
-    errors = np.zeros((frames, code.depth, code.n), code.dtype)
-    errors.transpose(0, 2, 1)[places] = values
-    return errors

@@ -10,6 +10,7 @@ import itertools
 import logging
 import os
 import pickle
+from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -61,8 +62,27 @@ class _Stream:
         self.payload = [getattr(bus, s) for s in ("tdata", "tlast", "tuser") if hasattr(bus, s)]
         #: The payload of an output's beat that has been offered and not yet taken.
         self.held: list[int | None] | None = None
+        #: An input's packets that are held back, each with the idle clocks before it.
+        self._later: deque[tuple[int, Sequence[int]]] = deque()
+        self._idle = 0
 
-    def send(self, packet: Sequence[int]) -> None:
+    def start(self, packets: Sequence[Sequence[int]], gaps: Sequence[int]) -> None:
+        """Give an input its packets. With no ``gaps`` between them, all are queued at once."""
+        self._later, self._idle = deque(zip(gaps, packets[1:], strict=False)), 0
+        for packet in packets[: len(packets) - len(self._later)]:
+            self._send(packet)
+
+    def in_gap(self) -> bool:
+        """Count this clock if it is one of a gap, and queue the packet that ends the gap."""
+        if not (self._later and self.driver.idle()):
+            return False
+        self._idle += 1
+        if self._idle >= self._later[0][0]:
+            self._idle = 0
+            self._send(self._later.popleft()[1])
+        return True
+
+    def _send(self, packet: Sequence[int]) -> None:
         """Queue a packet on an input. The bits of a beat above ``tdata`` go to ``tuser``."""
         tuser, tdata = zip(*(divmod(b, 1 << len(self.payload[0])) for b in packet), strict=True)
         self.driver.send_nowait(AxiStreamFrame(tdata, tuser=list(tuser)))
@@ -94,8 +114,7 @@ class Harness:
         record = Record(start=self._clock)
         record.clocks = {stream.prefix: [] for stream in self._inputs + self._outputs}
         for stream in self._inputs:
-            for packet in episode.packets[stream.prefix]:
-                stream.send(packet)
+            stream.start(episode.packets[stream.prefix], episode.gaps)
         try:
             await self._play(episode, record)
         except _ProtocolError as error:
@@ -136,7 +155,8 @@ class Harness:
             phase = next(phases, None) if remaining else Phase(1)
             if phase:
                 self._pause(phase, draws)
-            silence = 0 if moved or (phase and phase.backpressure == 100) else silence + 1
+            gaps = [stream for stream in self._inputs if stream.in_gap()]
+            silence = 0 if moved or gaps or (phase and phase.backpressure == 100) else silence + 1
             # A wait ends a good episode too: it leaves time for a surplus beat to show.
             if silence > (self._timeout if remaining else self._patience):
                 if remaining:

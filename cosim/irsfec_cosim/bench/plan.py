@@ -37,6 +37,8 @@ class Episode:
     phases: Sequence[Phase] = ()
     #: End after this many clocks, wherever the frames are.
     cut: int | None = None
+    #: For each packet but the last, the clocks for which its stream then stays idle.
+    gaps: Sequence[int] = ()
 
 
 @dataclass(frozen=True)

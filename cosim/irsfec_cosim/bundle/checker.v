@@ -32,7 +32,9 @@ module irsfec_checker #(
     parameter FRAME_INTERVAL = 1,
     parameter BEAT_INTERVAL = 1,
     // More frames than the core can hold.
-    parameter SLOTS = 1
+    parameter SLOTS = 1,
+    // The passes about control take about this many clocks, or what they need to make their point.
+    parameter CLOCKS = 1
 ) (
     output reg                      aclk,
     output reg                      aresetn,
@@ -49,7 +51,8 @@ module irsfec_checker #(
     output reg                      done,
     output reg  [31:0]              compared  // frames; 0 if +core names another core
 );
-  localparam LINE_RATE = 0, STALLS = 1, FULL_BUFFERS = 2, WRONG_TLAST = 3, RESET = 4, PASSES = 5;
+  localparam LINE_RATE = 0, GAPS = 1, STALLS = 2, FULL_BUFFERS = 3, WRONG_TLAST = 4, RESET = 5;
+  localparam PASSES = 6;
   localparam IN = 0, IN_USER = 1, OUT = 2, OUT_USER = 3, FRAMING = 4;
   localparam IN_BEAT = IN_USER_BITS + IN_BITS, OUT_BEAT = OUT_USER_BITS + OUT_BITS;
   localparam WORD = 16 + (IN_BEAT > OUT_BEAT ? IN_BEAT : OUT_BEAT);
@@ -57,9 +60,7 @@ module irsfec_checker #(
   localparam TEXT = 8 * 256;
   // A frame that meets no stall has left after THROUGH clocks.
   localparam THROUGH = LATENCY + FRAME_INTERVAL + 4, PATIENCE = THROUGH + 100;
-  // The passes about control take about this many clocks, or what they need to make their point.
-  localparam CLOCKS = 1500;
-  localparam RESETS = 3 + CLOCKS / (THROUGH + FRAME_INTERVAL);
+  localparam RESETS = 6 + CLOCKS / (THROUGH + FRAME_INTERVAL), STOPS = 3 + CLOCKS / PATIENCE;
   localparam AFTER_VALID = -1;
 
   // ---- Reporting ----
@@ -253,6 +254,8 @@ module irsfec_checker #(
   reg timed, jittery;
   // For `phase_left` more clocks: the percentages of clocks with no tvalid, and with no tready.
   integer phase, phase_left, idle, backpressure;
+  // The clocks for which the next frame is still held back.
+  integer gap;
   // Clocks since the reset and since a beat moved; frames begun and delivered; beats of a frame.
   integer clock, silence, loaded, delivered, in_beat, out_beat, last_in;
   reg taken, held, filled;
@@ -266,6 +269,10 @@ module irsfec_checker #(
           pass_name = "line-rate";
           count = frames;
         end
+        GAPS: begin
+          pass_name = "gaps";
+          count = 3 + CLOCKS / THROUGH;
+        end
         STALLS: begin
           pass_name = "stalls";
           count = SLOTS + CLOCKS / FRAME_INTERVAL / 2;
@@ -273,11 +280,11 @@ module irsfec_checker #(
         end
         FULL_BUFFERS: begin
           pass_name = "full-buffers";
-          count = SLOTS + 2;
+          count = SLOTS + STOPS + CLOCKS / FRAME_INTERVAL;
         end
         WRONG_TLAST: begin
           pass_name = "wrong-tlast";
-          episodes = 2;
+          episodes = 3;
           jittery = episode == 1;
         end
         default: begin
@@ -294,7 +301,7 @@ module irsfec_checker #(
       endcase
       open_framing;
       if (pass == WRONG_TLAST) count = {24'd0, word[7:0]};
-      timed = pass == LINE_RATE || pass == RESET && episode % 3 != 1;
+      timed = pass == LINE_RATE || pass == GAPS || pass == RESET && episode % 3 != 1;
     end
   endtask
 
@@ -307,11 +314,25 @@ module irsfec_checker #(
         backpressure = drawn < 3 ? 0 : drawn < 6 ? 10 : drawn < 9 ? 60 : AFTER_VALID;
         draw(FRAME_INTERVAL);
         phase_left = 8 + drawn;
-      end else if (pass == FULL_BUFFERS && phase < 5) begin
-        // The output stops until nothing moves any more, moves a little, and stops again.
+        // Now and then one side stops, for long enough that stages drain or fill.
+        draw(16);
+        if (drawn < 2) begin
+          {idle, backpressure} = drawn == 0 ? {32'd100, 32'd0} : {32'd0, 32'd100};
+          draw(THROUGH);
+          phase_left = 1 + drawn;
+        end
+      end else if (pass == FULL_BUFFERS && phase < 2 * STOPS) begin
+        // The output stops until nothing moves any more, moves a little, and stops again. After
+        // the last stop it takes beats more slowly than they come, so that every stage stutters.
         draw(OUTPUT_BEATS);
         if (phase % 2 == 0) backpressure = 100;
-        else phase_left = 1 + drawn;
+        else if (phase < 2 * STOPS - 1) phase_left = 1 + drawn;
+        else begin
+          backpressure = 99 - 50 / BEAT_INTERVAL;
+          phase_left   = CLOCKS;
+        end
+      end else if (pass == WRONG_TLAST && episode == 2) begin
+        if (phase == 0) backpressure = 100;
       end else if (pass == RESET && cut != 0 && !timed) begin
         if (phase == 0) phase_left = THROUGH;
         else backpressure = 100;
@@ -325,11 +346,14 @@ module irsfec_checker #(
       if (phase_left == 0) next_phase;
       phase_left = phase_left - 1;
       if (taken || !s_axis_tvalid) begin
-        if (in_beat == length && loaded < count && loaded - delivered < SLOTS) begin
+        if (in_beat == length && gap != 0) gap = gap - 1;
+        else if (in_beat == length && loaded < count && loaded - delivered < SLOTS) begin
           if (pass == WRONG_TLAST) load_misframed(loaded % SLOTS, loaded);
           else load_frame(loaded % SLOTS);
           loaded  = loaded + 1;
           in_beat = 0;
+          draw(THROUGH);
+          if (pass == GAPS) gap = 1 + drawn;
         end
         draw_noise;
         draw(100);
@@ -408,7 +432,7 @@ module irsfec_checker #(
       if (taken) begin
         if (in_beat == 0) begin
           entered[(loaded-1)%SLOTS] = clock;
-          if (loaded > 1)
+          if (loaded > 1 && pass != GAPS)
             check_clocks(loaded - 1, "the frame interval", clock - entered[(loaded-2)%SLOTS],
                          FRAME_INTERVAL);
         end else check_clocks(loaded - 1, "the beat interval", clock - last_in, BEAT_INTERVAL);
@@ -456,7 +480,7 @@ module irsfec_checker #(
       #5 aclk = 1;
       #5 aclk = 0;
       aresetn = 1;
-      {clock, silence, loaded, delivered, in_beat, out_beat, length, phase, phase_left} = 0;
+      {clock, silence, loaded, delivered, in_beat, out_beat, length, phase, phase_left, gap} = 0;
       {taken, held, filled, over} = 0;
       while (!over) begin
         settled = {s_axis_tready, m_axis_tvalid, beat};
@@ -464,7 +488,8 @@ module irsfec_checker #(
         #4;
         if (settled !== {s_axis_tready, m_axis_tvalid, beat})
           fail("an output changed between clock edges");
-        silence = silence + 1;
+        // Clocks that the bench may be wasting itself do not count towards a timeout.
+        if (idle != 100 && !(held && (jittery || backpressure != 100))) silence = silence + 1;
         sample_input;
         sample_output;
         #1 aclk = 1;

@@ -139,8 +139,16 @@ def _parameters(core: Core, widths: Mapping[str, int]) -> dict[str, str]:
         "LANE_BITS": lanes.size,
         **{name.upper(): value for name, value in core.timing.items()},
         "SLOTS": len(filling.exchanges),
+        "CLOCKS": _control_clocks(core),
     }
     return {name: f'"{v}"' if isinstance(v, str) else str(v) for name, v in values.items()}
+
+
+def _control_clocks(core: Core) -> int:
+    """A decoder has far more states than an encoder, and a narrow one is quick to simulate."""
+    code = core.vectors.outer
+    affordable = 60_000 // (code.depth * code.m) if core.streams.status else 0
+    return min(max(affordable, 1500), 5000)
 
 
 def _range(port: Port) -> str:

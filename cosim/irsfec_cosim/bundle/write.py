@@ -12,7 +12,7 @@ from irsfec_hdl.export.design import FORMAT as RTL_FORMAT
 
 from ..cores import CORES
 from ..vectors import FORMAT as VECTORS_FORMAT
-from ..vectors import directed_set, write_set
+from ..vectors import exported_set, write_set
 from . import verilog
 from .contents import Bundle, Core
 from .datasheet import datasheet
@@ -27,7 +27,7 @@ def write_bundle(
     storage.check_destination(folder, RTL_FORMAT)
     for name in plans:
         storage.check_destination(folder / name, VECTORS_FORMAT)
-    sets = {name: directed_set(c, seed, options=o) for name, (c, o) in plans.items()}
+    sets = {name: exported_set(c, seed, o) for name, (c, o) in plans.items()}
 
     rtl = generate(code, folder, options)
     cores = [

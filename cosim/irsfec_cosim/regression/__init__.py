@@ -2,6 +2,7 @@
 
 from .beats import Ports
 from .bench import Bench, Traffic
+from .isolate import isolate
 from .run import Regression, regress
 
-__all__ = ["Bench", "Ports", "Regression", "Traffic", "regress"]
+__all__ = ["Bench", "Ports", "Regression", "Traffic", "isolate", "regress"]

@@ -20,6 +20,9 @@ Array = NDArray[Any]
 class Batch:
     """Frames for one core."""
 
+    #: As the model takes them, with their erasure flags if there are any.
+    frames: Array
+    erased: Array | None
     #: The input beats of all frames, one row of bytes each.
     stimulus: NDArray[np.uint8]
     #: ``(frames, beats, bytes)``.
@@ -88,7 +91,8 @@ class Ports:
         last = np.zeros((*user.shape, 1), np.uint8)
         last[:, -1] = 1
         user_bytes = user.astype("<u4", order="C")[..., None].view(np.uint8)
-        return Batch(stimulus, np.concatenate([data, user_bytes, last], axis=2), user[:, -1])
+        expected = np.concatenate([data, user_bytes, last], axis=2)
+        return Batch(frames, erased, stimulus, expected, user[:, -1])
 
     def _bytes(self, inner_core: str, bits_each: int) -> int:
         outer = outer_of(self.code)

@@ -20,6 +20,7 @@ namespace {
 constexpr size_t IN_SIZE = IN_DATA_BYTES + IN_USER_BYTES + 1;
 constexpr size_t OUT_SIZE = OUT_DATA_BYTES + OUT_USER_BYTES + 1;
 constexpr uint64_t PATIENCE = LATENCY + FRAME_INTERVAL + 100;
+constexpr uint64_t FNV_PRIME = 0x100000001b3;
 
 using Bytes = std::vector<uint8_t>;
 
@@ -60,7 +61,8 @@ class Bench {
       }
       stalled = core_.m_axis_tvalid && !core_.m_axis_tready;
       const bool taken = core_.s_axis_tvalid && core_.s_axis_tready;
-      silence = taken || core_.m_axis_tvalid ? 0 : silence + 1;
+      silence = taken || core_.m_axis_tvalid ? 0 : silence + (idle_ < 100);
+      handshakes = (handshakes ^ (core_.s_axis_tready + 2 * core_.m_axis_tvalid)) * FNV_PRIME;
       if (silence > PATIENCE) return finished ? nullptr : "timeout: no beat moves";
       tick();
       if (taken) ++sent, core_.s_axis_tvalid = 0;
@@ -72,18 +74,29 @@ class Bench {
   uint64_t below(uint64_t bound) { return random_() % bound; }
 
   Bytes output;
-  uint64_t clocks = 0;
+  unsigned long long clocks = 0;
+  // A hash of s_axis_tready and m_axis_tvalid at every clock.
+  unsigned long long handshakes = 0;
 
  private:
   bool chance(unsigned percent) { return percent && below(100) < percent; }
 
-  // Mostly light traffic, and now and then a stop that is long enough to fill every buffer.
+  // Mostly light traffic. Now and then one side stops until every buffer is full or empty, or the
+  // output is slower than the input for long enough that every stage stutters.
   void next_phase(uint64_t now) {
     static const unsigned LEVELS[] = {0, 0, 5, 50};
-    const bool stop = below(16) == 0;
-    idle_ = stop ? 0 : LEVELS[below(4)];
-    backpressure_ = stop ? 100 : LEVELS[below(4)];
-    phase_end_ = now + 1 + below(stop ? 4 * PATIENCE : 2 * FRAME_INTERVAL);
+    idle_ = backpressure_ = 0;
+    uint64_t longest = 3 * PATIENCE;
+    switch (below(16)) {
+      case 0: backpressure_ = 100; break;
+      case 1: backpressure_ = 99 - 30 / BEAT_INTERVAL, longest *= 2; break;
+      case 2: case 3: idle_ = 100; break;
+      default:
+        idle_ = LEVELS[below(4)];
+        backpressure_ = LEVELS[below(4)];
+        longest = 2 * FRAME_INTERVAL;
+    }
+    phase_end_ = now + 1 + below(longest);
   }
 
   void offer(size_t index) {
@@ -154,5 +167,5 @@ int main(int argc, char** argv) {
 #if VM_COVERAGE
   context.coveragep()->write("coverage.dat");
 #endif
-  printf("%llu %s\n", static_cast<unsigned long long>(bench.clocks), fault ? fault : "");
+  printf("%llu %llu %s\n", bench.clocks, bench.handshakes, fault ? fault : "");
 }

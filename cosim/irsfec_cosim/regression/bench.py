@@ -36,6 +36,8 @@ class Played:
     #: One row of bytes for each beat.
     beats: NDArray[np.uint8]
     clocks: int
+    #: A hash of ``s_axis_tready`` and ``m_axis_tvalid`` at every clock.
+    handshakes: int
     #: The broken rule that ended the run, or nothing.
     fault: str
 
@@ -65,6 +67,7 @@ class Bench:
             "OUT_BEATS": timing["output_beats"],
             "LATENCY": timing["latency"],
             "FRAME_INTERVAL": timing["frame_interval"],
+            "BEAT_INTERVAL": timing["beat_interval"],
         }
         self._program = Verilator().build_program(
             design, Path(__file__).with_name("bench.cpp"), settings, folder, coverage=coverage
@@ -89,7 +92,7 @@ class Bench:
         power_up = ["+verilator+rand+reset+2", f"+verilator+seed+{traffic.seed % (2**31 - 1) + 1}"]
         arguments = [str(traffic.seed), str(int(traffic.stalls)), str(traffic.resets)]
         log = call([self._program, *arguments, *([] if self._coverage else power_up)], self.folder)
-        clocks, _, fault = log.splitlines()[-1].partition(" ")
+        clocks, handshakes, fault = log.splitlines()[-1].split(" ", 2)
         output = np.fromfile(self.folder / "output.bin", np.uint8)
         size = self.ports.output_bytes + STATUS_BYTES + 1
-        return Played(output.reshape(-1, size), int(clocks), fault)
+        return Played(output.reshape(-1, size), int(clocks), int(handshakes), fault)

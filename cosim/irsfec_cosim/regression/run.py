@@ -11,7 +11,7 @@ import numpy as np
 from irsfec.concatenated.code import outer_of
 from irsfec_hdl import status
 
-from .beats import STATUS_BYTES, Batch
+from .beats import STATUS_BYTES, Array, Batch
 from .bench import Bench, Played, Traffic
 from .stimulus import random_ends, random_frames
 
@@ -27,9 +27,13 @@ class Regression:
     #: Frames that came out whole and equal to the model's.
     frames: int = 0
     clocks: int = 0
+    #: Equal for two cores whose handshakes fall on the same clocks, under the same traffic.
+    handshakes: int = 0
     #: How many of those frames had each value of ``m_axis_tuser`` on their last beat.
     statuses: Counter[int] = field(default_factory=Counter)
     mismatch: str | None = None
+    #: The frame of the mismatch and its erasure flags, as the model takes them.
+    culprit: tuple[Array, Array | None] | None = None
 
     @property
     def passed(self) -> bool:
@@ -42,8 +46,11 @@ class Regression:
         matched, mismatch = _compare(bench, batch, played)
         if mismatch:
             self.mismatch = f"frame {self.frames + matched}, {mismatch}"
+            erased = None if batch.erased is None else batch.erased[matched]
+            self.culprit = batch.frames[matched], erased
         self.frames += matched
         self.clocks += played.clocks
+        self.handshakes ^= played.handshakes
         self.statuses.update(batch.status[:matched].tolist())
 
 

@@ -32,6 +32,7 @@ def hint(core: UserCore, outcomes: Sequence[Outcome]) -> str | None:
     if outcome.scenario == LINE_RATE:
         return next(_at_line_rate(core, outcome), None)
     return {
+        "gaps": "The core is right only while frames follow each other with no pause.",
         "stalls": "If the core needs each frame without a pause, give --skip stalls.",
         "reset": "The reset leaves some state behind. If it must be longer, give --reset-clocks.",
     }.get(outcome.scenario)

@@ -1,4 +1,4 @@
-"""Making a vector set: from the directed cases, from a channel, or from a user's frames."""
+"""Choosing a vector set's frames: the directed cases, those of a channel, or a user's."""
 
 from __future__ import annotations
 
@@ -10,21 +10,22 @@ from numpy.typing import NDArray
 
 from irsfec import ConcatenatedCode, IRSCode, checks
 from irsfec.channels import noise_sigma
-from irsfec.concatenated.binary import to_rows
 from irsfec.concatenated.code import outer_of
 from irsfec.draws import Draws
-from irsfec.reference import Solution
-from irsfec_hdl import HardwareOptions, status
+from irsfec_hdl import HardwareOptions
 
 from .cases import Case, chain_frames, channel_case, directed_cases, noisy_frame, random_case
 from .channel import Channel
-from .layout import Layout, beats, by_round, delivered, join, layouts
 from .patterns import Errata, Patterns
+from .record import record
 from .vectorset import Frame, VectorSet, check_decoding
 
 MAX_FRAMES = 100_000
 #: The size of a set at one Eb/N0, unless another is asked for.
 NOISY_FRAMES = 16
+#: An exported set is filled up to this size. It weighs the faults that are caught, which
+#: docs/signoff.md gives, against the time that a bundle's bench takes in Icarus.
+_EXPORTED_SYMBOLS, _EXPORTED_FRAMES = 1 << 15, 1024
 _PLAIN = HardwareOptions()
 
 
@@ -47,11 +48,21 @@ def directed_set(
     if frames is not None:
         count = checks.integer("frames", frames, 1, MAX_FRAMES)
     chosen = [directed[i] for i in spread(len(directed), min(count, len(directed)))]
-    extra = (
-        _random(code, options, Draws(seed, "random", i), ebn0_db)
-        for i in range(count - len(chosen))
-    )
-    return _record(code, options, seed, [*chosen, *filter(None, extra)])
+    return record(code, options, seed, _filled(code, options, seed, chosen, count, ebn0_db))
+
+
+def exported_set(
+    code: IRSCode | ConcatenatedCode, seed: int = 0, options: HardwareOptions = _PLAIN
+) -> VectorSet:
+    """The directed cases and then random frames, for a bench that sees only a core's ports."""
+    _check(code, options, None)
+    frames, count = _directed(code, options, seed), _exported_frames(code, options)
+    if isinstance(code, ConcatenatedCode):
+        # The outer code's cases come too, if they leave most of the room to the inner decoder's.
+        cases, channel = _directed(code.outer, options, seed), Channel(code, options.soft_width)
+        if 2 * len(cases) < count - len(frames):
+            frames += [_across(channel, frame, Draws(), None) for frame in cases]
+    return record(code, options, seed, _filled(code, options, seed, frames, count, None))
 
 
 def channel_set(
@@ -82,7 +93,7 @@ def channel_set(
         if isinstance(code, ConcatenatedCode):
             frame = _across(Channel(code, options.soft_width), frame, draws, ebn0_db)
         drawn.append(frame)
-    return _record(code, options, seed, drawn)
+    return record(code, options, seed, drawn)
 
 
 def captured_set(
@@ -116,7 +127,7 @@ def captured_set(
         if isinstance(code, ConcatenatedCode):
             frame = _across(Channel(code, options.soft_width), frame, draws, ebn0_db)
         frames.append(frame)
-    return _record(code, options, seed, frames)
+    return record(code, options, seed, frames)
 
 
 def spread(available: int, count: int) -> list[int]:
@@ -134,6 +145,14 @@ def _check(
         noise_sigma(ebn0_db, code.rate)  # refuses what is no Eb/N0
 
 
+def _exported_frames(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> int:
+    outer = outer_of(code)
+    per_column = outer.depth
+    if isinstance(code, ConcatenatedCode) and options.inner == "soft":
+        per_column = -(-code.inner.n // 2)  # It takes about a clock for each code bit.
+    return min(_EXPORTED_SYMBOLS // (per_column * outer.n), _EXPORTED_FRAMES)
+
+
 def _directed(code: IRSCode | ConcatenatedCode, options: HardwareOptions, seed: int) -> list[Frame]:
     if isinstance(code, ConcatenatedCode):
         return list(chain_frames(Channel(code, options.soft_width), seed))
@@ -144,12 +163,28 @@ def _directed(code: IRSCode | ConcatenatedCode, options: HardwareOptions, seed: 
     return [frame for frame in drawn if frame]
 
 
+def _filled(
+    code: IRSCode | ConcatenatedCode,
+    options: HardwareOptions,
+    seed: int,
+    frames: list[Frame],
+    count: int,
+    ebn0_db: float | None,
+) -> list[Frame]:
+    """The frames, and as many random ones as make ``count``."""
+    extra = (
+        _random(code, options, Draws(seed, "random", i), ebn0_db)
+        for i in range(count - len(frames))
+    )
+    return [*frames, *filter(None, extra)]
+
+
 def _random(
     code: IRSCode | ConcatenatedCode, options: HardwareOptions, draws: Draws, ebn0_db: float | None
 ) -> Frame | None:
     if isinstance(code, ConcatenatedCode):
         return noisy_frame(Channel(code, options.soft_width), draws, ebn0_db)
-    return random_case(code, options).draw(code, draws)
+    return random_case(options).draw(code, draws)
 
 
 def _across(channel: Channel, frame: Frame, draws: Draws, ebn0_db: float | None) -> Frame:
@@ -165,79 +200,3 @@ def _numbered(cases: Sequence[Case]) -> list[tuple[Case, int]]:
     """Each case with the number of earlier ones of its name, so that a new case moves no other."""
     names = [case.name for case in cases]
     return [(case, names[:i].count(case.name)) for i, case in enumerate(cases)]
-
-
-def _record(
-    code: IRSCode | ConcatenatedCode, options: HardwareOptions, seed: int, frames: Sequence[Frame]
-) -> VectorSet:
-    words = [_words(outer_of(code), options, frame) for frame in frames]
-    if isinstance(code, ConcatenatedCode):
-        channel = Channel(code, options.soft_width)
-        words = [a | _inner_words(channel, b) for a, b in zip(words, frames, strict=True)]
-    tables = {name: [frame[name] for frame in words] for name in layouts(code, options)}
-    return VectorSet(code, options, seed, [frame.label for frame in frames], tables)
-
-
-def _inner_words(channel: Channel, frame: Frame) -> dict[str, list[int]]:
-    """One frame's words in the tables that a concatenated code adds."""
-    code, m = channel.code, channel.code.outer.m
-    assert frame.inputs is not None
-    words = {
-        "transmitter_out": list(to_rows(code.encode_inner(frame.sent))),
-        "receiver_in": channel.words(frame.inputs),
-        "inner_decoded": beats(channel.inner_decoded(frame.inputs).tolist(), m),
-    }
-    if code.randomizer:
-        words["randomized"] = beats(code.randomizer.apply(frame.sent).tolist(), m)
-    return words
-
-
-def _words(code: IRSCode, options: HardwareOptions, frame: Frame) -> dict[str, list[int]]:
-    """One frame's words in each of the outer code's tables."""
-    m, layout = code.m, layouts(code, options)
-    trace = code.trace(frame.received, frame.erased, options.mode)
-    sent = frame.sent.tolist()
-    message = [row[:k] + [0] * (max(code.k) - k) for row, k in zip(sent, code.k, strict=True)]
-    row_failed = [not ok for ok in trace.row_ok] if options.mode != "collaborative" else []
-    words = {
-        "encoder_in": beats(message, m),
-        "encoder_out": beats(sent, m),
-        "decoder_in": beats(frame.received.tolist(), m),
-        "syndromes": [join(row, m) for row in trace.syndromes],
-        "decoder_out": delivered(code, options, beats(trace.codeword, m)),
-        "status": [status.pack(trace.reason, len(trace.error_columns), row_failed)],
-    }
-    if options.erasures:
-        # A row's sequence is the same in every solution, and the first ones cover all rows.
-        sequences = [row for solution in trace.solutions for row in solution.sequences]
-        rounds = by_round(sequences[: code.depth], max(code.parity), m)
-        words["erasures"] = beats(frame.erased.tolist(), 1)
-        words["sequences"] = [
-            layout["sequences"].word(symbols=symbols, usable=usable)
-            for symbols, usable in zip(rounds["symbols"], rounds["usable"], strict=True)
-        ]
-    return words | {
-        name: _solving_words(code, table, trace.solutions[table.solution])
-        for name, table in layout.items()
-        if table.rows
-    }
-
-
-def _solving_words(code: IRSCode, layout: Layout, solution: Solution) -> list[int]:
-    """The words of one stage of a solution."""
-    match layout.stage:
-        case "steps":
-            return [
-                layout.word(
-                    discrepancy=step.discrepancy,
-                    length=step.length,
-                    locator=join(step.locator, code.m),
-                )
-                for step in solution.steps
-            ]
-        case "locator":
-            return [layout.word(length=solution.length, locator=join(solution.locator, code.m))]
-        case "positions":
-            return [int(column in solution.positions) for column in range(code.n)]
-        case _:
-            return beats(solution.errors, code.m)

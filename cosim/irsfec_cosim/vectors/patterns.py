@@ -116,6 +116,19 @@ class Patterns:
                 errors[row, column] = self._to_wire(code.field.mul(factor, value))
         return errors
 
+    def syndromes_only(self, indices: range) -> Pattern:
+        """Errors that make these syndromes of each row non-zero, and all others 0."""
+        return np.array(
+            [
+                self._with_syndromes(row, [self._nonzero() * (i in indices) for i in range(parity)])
+                for row, parity in enumerate(self.code.parity)
+            ]
+        )
+
+    def missing_roots(self, roots: int, missing: int) -> Pattern:
+        """A locator with ``roots`` roots, whose length is greater by ``missing``."""
+        return self.uniform(roots) ^ self.syndromes_only(range(missing))
+
     def toward_codeword(self) -> Pattern:
         """Enough of a lightest codeword to leave the frame t_g columns from the wrong one."""
         code = self.code
@@ -163,12 +176,16 @@ class Patterns:
             for i in range(code.parity[row])
         ]
         errors = self.at(bad)
-        # Values in the row's parity columns can give it any syndromes.
-        values = error_values(code, row, syndromes, set(range(code.k[row], code.n)))
-        errors[row] ^= np.array(values, code.dtype)
+        errors[row] ^= self._with_syndromes(row, syndromes)
         errata = Errata.unflagged(errors)
         errata.erased[row, column] = True
         return errata
+
+    def _with_syndromes(self, row: int, syndromes: list[int]) -> Pattern:
+        """Values in a row's parity columns can give it any syndromes."""
+        code = self.code
+        values = error_values(code, row, syndromes, set(range(code.k[row], code.n)))
+        return np.array(values, code.dtype)
 
     def _columns(self, count: int) -> list[int]:
         return self.draws.sample(range(self.code.n), count)

@@ -58,18 +58,19 @@ def _owners(cells: dict[str, Any], verilog: str) -> dict[str, str]:
         elif cell["type"] == "TRELLIS_FF" and source:
             owners[name] = starts[bisect(starts, int(source[1]), key=lambda s: s[0]) - 1][1]
 
-    drivers = {bit: name for name, cell in cells.items() for bit in _bits(cell, "output")}
+    drivers = {bit: name for name, cell in cells.items() for bit in port_bits(cell, "output")}
     frontier = deque(owners)
     while frontier:
         name = frontier.popleft()
-        for bit in _bits(cells[name], "input"):
+        for bit in port_bits(cells[name], "input"):
             if bit in drivers and drivers[bit] not in owners:
                 owners[drivers[bit]] = owners[name]
                 frontier.append(drivers[bit])
     return owners
 
 
-def _bits(cell: dict[str, Any], direction: str) -> list[int | str]:
+def port_bits(cell: dict[str, Any], direction: str) -> list[int | str]:
+    """The nets on a cell's inputs or outputs."""
     directions = cell.get("port_directions", {})
     return [
         bit

@@ -10,7 +10,8 @@ from hypothesis import given
 from irsfec import IRSCode, preset
 from irsfec.bounds import column_bounds, failure_bound, miscorrection_bound, weight_bounds
 from irsfec.bounds.outer import from_logs, log_outer_bounds
-from support.codes import codes, column_errors
+from irsfec.channels import column_errors
+from support.codes import codes
 from support.exact_bounds import equation_17, equation_23, equation_40, theorems_7_to_9
 
 

@@ -8,10 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from irsfec import IRSCode, preset
+from irsfec.channels import column_errors
 from irsfec.files import SymbolReader, SymbolWriter, read_frames, symbols, to_frames, to_wire
 from irsfec.files.fit import find_start
 from irsfec.files.frames import from_messages, to_messages
-from support.codes import column_errors, generators, random_codewords
+from support.codes import generators, random_codewords
 
 CODE = IRSCode(m=8, n=5, k=(3,) * 8, poly=0x11D)
 CCSDS = preset("ccsds-i2")

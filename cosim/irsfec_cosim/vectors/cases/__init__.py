@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 from irsfec import IRSCode
 from irsfec_hdl import HardwareOptions
 
+from ..patterns import Errata, Pattern, Patterns
 from .case import Case
 from .channels import channel_case
 from .erasures import erasure_cases, random_errata
-from .errors import error_cases
+from .errors import error_cases, random_errors
 from .inner import chain_frames, noisy_frame
-from .modes import mode_cases
+from .modes import mode_cases, random_rows
 
 __all__ = ["Case", "chain_frames", "channel_case", "directed_cases", "noisy_frame", "random_case"]
 
@@ -25,8 +29,11 @@ def directed_cases(code: IRSCode, options: HardwareOptions) -> list[Case]:
     return cases
 
 
-def random_case(code: IRSCode, options: HardwareOptions) -> Case:
-    """A frame with any weight up to just past t_max."""
+def random_case(options: HardwareOptions) -> Case:
+    """A frame of one of the kinds that keep this decoder busiest."""
+    kinds: list[Callable[[Patterns], Pattern | Errata]] = [random_errors]
     if options.erasures:
-        return Case("random", random_errata)
-    return Case("random", lambda p: p.uniform(p.draws.between(0, code.t_max + 1)))
+        kinds += [random_errata] * 2
+    if options.mode != "collaborative":
+        kinds += [partial(random_rows, erasures=options.erasures)] * len(kinds)
+    return Case("random", lambda p: kinds[p.draws.below(len(kinds))](p))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
+
 from irsfec import IRSCode, Reason
 from irsfec.code import max_radius
 
@@ -18,10 +20,15 @@ def erasure_cases(code: IRSCode) -> list[Case]:
 
 
 def random_errata(p: Patterns) -> Errata:
-    """Up to a random share of each row's parity, or rarely one more, and errors past the rest."""
+    """Up to a random share of each row's parity, or rarely one more, and errors near the limit."""
     share = p.draws.below(9)
     counts = [p.draws.between(0, parity * share // 8 + (share == 8)) for parity in p.code.parity]
-    return _mixed(p, counts, p.draws.between(0, max(_radius(p.code, counts), 0) + 1))
+    radius = max(_radius(p.code, counts), 0)
+    weight = p.draws.between(0 if p.draws.below(2) else radius, radius + 1)
+    if p.draws.below(2):
+        return _mixed(p, counts, weight)
+    # These erasures pay no heed to the errors, and so may fall on them.
+    return p.erase(p.uniform(weight), p.free_places(np.zeros(p.code.n, bool), counts))
 
 
 def uneven_counts(code: IRSCode) -> list[int]:
@@ -41,6 +48,10 @@ def _by_place(code: IRSCode) -> Iterator[Case]:
 
 
 def _by_count(code: IRSCode) -> Iterator[Case]:
+    for count in range(1, min(code.parity)):
+        counts = [count] * code.depth
+        errors = partial(_mixed, counts=counts, weight=_radius(code, counts))
+        yield Case("erasure-count", errors, SUCCESS)
     yield Case("all-parity-spent", lambda p: _mixed(p, code.parity))
     for row in _edge_rows(code):
         full, over = (_in_row(code, row, code.parity[row] + extra) for extra in (0, 1))

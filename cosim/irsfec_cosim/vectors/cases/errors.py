@@ -6,15 +6,32 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from irsfec import IRSCode
+from irsfec import IRSCode, Reason
 
-from ..patterns import Patterns
+from ..patterns import Pattern, Patterns
 from .case import FAILURE, SUCCESS, Case
 
 
 def error_cases(code: IRSCode) -> list[Case]:
     """By the number of errors, by their place, and by what they do to the key equations."""
-    return [*_by_weight(code), *_by_place(code), *_by_algebra(code)]
+    return [*_by_weight(code), *_by_place(code), *_by_algebra(code), *_by_verdict(code)]
+
+
+def random_errors(p: Patterns) -> Pattern:
+    """Any weight, or one at the limit; errors with gaps; a locator that lacks roots."""
+    code, draws = p.code, p.draws
+    weight = draws.between(0, code.t_max + 1)
+    match draws.below(6):
+        case 0:
+            return p.uniform(weight)
+        case 1:
+            return p.in_rows(
+                [draws.between(0, weight) for _ in code.k], draws.sample(range(code.n), weight)
+            )
+        case 2:
+            return p.missing_roots(draws.between(0, weight), draws.between(1, weight + 1))
+        case _:
+            return p.uniform(max(code.t_max - draws.below(2), 0))
 
 
 def _by_weight(code: IRSCode) -> Iterator[Case]:
@@ -62,3 +79,14 @@ def _by_algebra(code: IRSCode) -> Iterator[Case]:
         yield Case("only-last-syndrome", lambda p: p.vanishing(range(parity - 1)))
     if code.n < code.field.order // math.gcd(code.root_step, code.field.order):
         yield Case("omitted-position", Patterns.omitted_position)
+
+
+def _by_verdict(code: IRSCode) -> Iterator[Case]:
+    """Frames that one bit of a comparison is all that rejects."""
+    for bit in range(code.t_max.bit_length()):
+        roots = next(r for r in range(code.t_max - (1 << bit), -1, -1) if not r >> bit & 1)
+        errors = partial(Patterns.missing_roots, roots=roots, missing=1 << bit)
+        yield Case("too-few-roots", errors, {Reason.INVALID_LOCATOR})
+    for length in range(code.t_max + 1, max(code.parity) + 1):
+        errors = partial(Patterns.syndromes_only, indices=range(length - 1, length))
+        yield Case("too-long", errors, {Reason.TOO_MANY_ERRORS})

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from irsfec.concatenated.binary import to_matrix
 from irsfec.draws import Draws
 
 from ..channel import Channel, Inputs
@@ -19,6 +20,11 @@ from .errors import error_cases
 _LEVELS = [twentieths / 20 for twentieths in range(400, -401, -1)]
 #: Outcomes that noise would hardly ever give. A frame is long, so the other cases are left out.
 _OUTER_CASES = ("clean", "rare-failure", "miscorrection")
+#: The hard decoder takes no inner code with more.
+_LISTED_CHECKS = 12
+
+#: From the sent signal to a receiver's inputs.
+_Corner = Callable[[Channel, Inputs, Draws], Inputs]
 
 
 def chain_frames(channel: Channel, seed: int) -> Iterator[Frame]:
@@ -32,17 +38,42 @@ def chain_frames(channel: Channel, seed: int) -> Iterator[Frame]:
         yield _awgn_by_weight(channel, Draws(seed, "awgn", weight), weight, past=False)
     yield _awgn_by_weight(channel, Draws(seed, "awgn", "past"), outer.t_max, past=True)
     for name, inputs in (_SOFT_CORNERS if channel.soft_bits else _HARD_CORNERS).items():
-        draws = Draws(seed, "inner", name)
-        sent = codeword(outer, draws)
-        yield _frame(channel, name, sent, inputs(channel, channel.signal(sent), draws))
+        yield _corner(channel, name, inputs, Draws(seed, "inner", name))
+    if not channel.soft_bits:
+        yield from _every_coset(channel, Draws(seed, "inner", "every-coset"))
 
 
 def noisy_frame(channel: Channel, draws: Draws, ebn0_db: float | None) -> Frame:
-    """A random codeword in AWGN. With no Eb/N0, it has any weight up to just past t_max."""
+    """A random codeword in AWGN at this Eb/N0, or with none, a frame of any kind.
+
+    Most of those are hopeless on purpose. The outer code would mend an inner decoder's mistakes,
+    but a failed frame leaves as it came, and so shows every inner decision at the ports.
+    """
     outer = channel.code.outer
-    if ebn0_db is None:
-        return _awgn_by_weight(channel, draws, draws.between(0, outer.t_max + 1), past=False)
-    return _awgn(channel, codeword(outer, draws), channel.noise(draws), ebn0_db)
+    if ebn0_db is not None:
+        return _awgn(channel, codeword(outer, draws), channel.noise(draws), ebn0_db)
+    if draws.below(4):
+        return _corner(channel, "random", _close_calls if channel.soft_bits else _any_bits, draws)
+    return _awgn_by_weight(channel, draws, draws.between(0, outer.t_max + 1), past=False)
+
+
+def _corner(channel: Channel, case: str, inputs: _Corner, draws: Draws) -> Frame:
+    sent = codeword(channel.code.outer, draws)
+    return _frame(channel, case, sent, inputs(channel, channel.signal(sent), draws))
+
+
+def _every_coset(channel: Channel, draws: Draws) -> Iterator[Frame]:
+    """Hopeless frames in which each of the inner code's syndromes comes at least once."""
+    outer, inner = channel.code.outer, channel.code.inner
+    if inner.n - inner.k > _LISTED_CHECKS:
+        return
+    # Outside an information set, each pattern of bits is in another coset.
+    checks = np.flatnonzero(~inner.right_inverse.any(axis=1))
+    for start in range(0, 1 << len(checks), outer.n):
+        patterns = [i % (1 << len(checks)) for i in range(start, start + outer.n)]
+        bits = inner.encode(_uniform((outer.n, inner.k), draws, 0, 1)).astype(int)
+        bits[:, checks] ^= to_matrix(patterns, len(checks))
+        yield _frame(channel, "every-coset", codeword(outer, draws), bits)
 
 
 def _awgn_by_weight(channel: Channel, draws: Draws, weight: int, *, past: bool) -> Frame:
@@ -93,13 +124,28 @@ def _most_negative(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
     return values - (values < 0) * _uniform(signal.shape, draws, 0, 1)
 
 
+def _close_calls(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
+    """Words in which the best codeword wins narrowly, with metrics of every size."""
+    values, largest = signal.copy(), channel.largest
+    for word in values:
+        low, weak = draws.between(0, largest), draws.between(0, largest) // draws.between(1, 4)
+        wrong = draws.sample(range(len(word)), draws.between(0, len(word) // 2))
+        magnitudes = _uniform(word.shape, draws, low * draws.below(2), largest)
+        magnitudes[wrong] = -_uniform((len(wrong),), draws, 0, weak)
+        word *= magnitudes
+    return values
+
+
+def _any_bits(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
+    return _uniform(signal.shape, draws, 0, 1)
+
+
 def _hard_ties(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
     """One wrong bit more than the code is sure to correct."""
     wrong = (channel.code.inner.distance + 1) // 2
     return channel.inputs(_flipped(signal, draws, wrong, wrong))
 
 
-_Corner = Callable[[Channel, Inputs, Draws], Inputs]
 _SOFT_CORNERS: dict[str, _Corner] = {
     "ties": _soft_ties,
     "zero-inputs": lambda channel, signal, draws: np.zeros_like(signal),
@@ -111,5 +157,5 @@ _HARD_CORNERS: dict[str, _Corner] = {
     "ties": _hard_ties,
     "zero-inputs": lambda channel, signal, draws: np.zeros_like(signal),
     "one-inputs": lambda channel, signal, draws: np.ones_like(signal),
-    "random-inputs": lambda channel, signal, draws: _uniform(signal.shape, draws, 0, 1),
+    "random-inputs": _any_bits,
 }

@@ -17,8 +17,8 @@ def mode_cases(code: IRSCode, erasures: bool) -> Iterator[Case]:
     depth, radii = code.depth, [parity // 2 for parity in code.parity]
     yield Case("rows-at-radius", lambda p: p.in_rows(radii), failed_rows=[0])
     if erasures:
-        counts = uneven_counts(code)
-        yield Case("rows-at-radius-with-erasures", lambda p: _errata(p, counts), failed_rows=[0])
+        errors = partial(_errata, counts=uneven_counts(code), extra=[0] * depth)
+        yield Case("rows-at-radius-with-erasures", errors, failed_rows=[0])
     for row in range(depth):
         weights = [radius + (other == row) for other, radius in enumerate(radii)]
         yield Case("one-row-fails", partial(Patterns.in_rows, weights=weights), FAILURE, [1])
@@ -33,9 +33,19 @@ def mode_cases(code: IRSCode, erasures: bool) -> Iterator[Case]:
             yield Case("modes-disagree", lambda p: _around(p, p.toward_codeword()), SUCCESS, [0])
 
 
-def _errata(p: Patterns, counts: Sequence[int]) -> Errata:
-    """These numbers of erasures, and in each row as many errors as they leave room for."""
-    errors = p.in_rows([(m - count) // 2 for m, count in zip(p.code.parity, counts, strict=True)])
+def random_rows(p: Patterns, erasures: bool) -> Errata:
+    """Each row has erasures of its own, and errors up to its radius or just past it."""
+    counts = [
+        p.draws.between(0, parity) // p.draws.between(1, 3) if erasures else 0
+        for parity in p.code.parity
+    ]
+    return _errata(p, counts, [p.draws.between(-1, 1) for _ in counts])
+
+
+def _errata(p: Patterns, counts: Sequence[int], extra: Sequence[int]) -> Errata:
+    """These numbers of erasures, and ``extra`` errors more than they leave room for in each row."""
+    rows = zip(p.code.parity, counts, extra, strict=True)
+    errors = p.in_rows([max((parity - count) // 2 + more, 0) for parity, count, more in rows])
     return p.erase(errors, p.free_places(errors != 0, counts))
 
 
