@@ -24,7 +24,7 @@ def test_a_right_dump_passes(irsfec):
         "check", *TINY, dump(words("decoder_out")), "--status", dump(words("status"), "s.hex")
     )
     assert (done.status, done.err) == (0, "")
-    assert done.out.startswith("PASS decoder: my dump.hex has 32 of 32 frames right")
+    assert done.out.startswith("PASS decoder: my dump.hex has 48 of 48 frames right")
     chain = VECTORS / "tiny-chain"
     done = irsfec("check", "--vectors", chain, chain / "decoder_out.hex", "--json")
     assert (done.status, done.json["passed"], done.json["core"]) == (0, True, "receiver")
@@ -38,7 +38,7 @@ def test_a_wrong_symbol_is_named_with_both_values(irsfec):
     assert done.out.splitlines() == [
         "MISMATCH my dump.hex, word 25, frame 1 (all-zeros), stage correction, column 7, row 1: "
         "symbols is 0x3, expected 0x0",
-        "FAIL decoder: my dump.hex has 31 of 32 frames right",
+        "FAIL decoder: my dump.hex has 47 of 48 frames right",
     ]
     (mismatch,) = irsfec("check", *TINY, "my dump.hex", "--json").json["mismatches"]
     assert (mismatch["frame"], mismatch["place"]) == (1, {"column": 7, "row": 1})
@@ -52,7 +52,7 @@ def test_a_wrong_symbol_is_named_with_both_values(irsfec):
         (lambda w: [*w[:20], "8000", *w[21:]], "column 2: the word with its padding is 0x8000"),
         (lambda w: w[:-1], "column 17: the dump ends here"),
         (lambda w: w[:36], "frame 2 (all-ones), stage correction, column 0: the dump ends here"),
-        (lambda w: [*w, "0"], "word 576, stage correction: the dump goes on after"),
+        (lambda w: [*w, "0"], "word 864, stage correction: the dump goes on after"),
         (lambda w: [], "frame 0 (clean), stage correction, column 0: the dump is empty"),
         (lambda w: ["// nothing came"], "the dump is empty"),
     ],

@@ -39,7 +39,7 @@ def test_satellite_frames_with_25_bad_columns_are_restored(irsfec, sim, shared_d
 def test_the_table_by_weight_of_a_committed_set(irsfec):
     done = irsfec("cosim", "--vectors", Path(__file__).parents[2] / "vectors/c1-outer", "--json")
     assert (done.status, done.json["passed"], done.json["mismatches"]) == (0, True, [])
-    assert len(done.json["scenarios"]) == 10
+    assert len(done.json["scenarios"]) == 12
     rows = {row["weight"]: row for row in done.json["weights"]}
     for weight in range(5):
         row = rows[weight]

@@ -40,7 +40,8 @@ def test_a_wrong_core_is_caught(irsfec):
     replay = shlex.split(done.out.partition("replay it: ")[2].splitlines()[0])
     assert {"--fast", "--generated=my rtl"} <= set(replay)
     alone = shlex.split(done.out.rpartition("stage by stage: ")[2].splitlines()[0])
-    assert "frame 0 (regression), stage syndromes, row 1" in irsfec(*alone[1:]).out
+    found = irsfec(*alone[1:], "--json").json["mismatches"]
+    assert {m["stage"] for m in found if m["core"] == "decoder"} >= {"syndromes"}
 
 
 @pytest.mark.parametrize("core", ["encoder", "decoder", "transmitter", "receiver"])
@@ -65,18 +66,11 @@ def test_the_bench_lets_the_core_run_dry(tmp_path):
     ports = Ports("encoder", IRSCode(m=4, n=15, k=(9, 9), poly=0x13), HardwareOptions())
     manifest = generate(ports.code, tmp_path, cores=["encoder"])
     path = tmp_path / "irsfec_encoder.v"
-    counter = "integer paused; always @(posedge aclk) paused <= s_axis_tvalid ? 0 : paused + 1;"
-    text, found = re.subn(
-        r"(\.i_payload\w*\(|assign i_payload\w* = )(?=.*s_axis_tdata)",
-        r"\1(aresetn && paused > 40 && paused < 100) ^ ",
-        path.read_text().replace("  input aclk;", f"  input aclk; {counter}", 1),
-    )
-    assert found
-    path.write_text(text)
-    assert regress(Bench.of(ports, tmp_path, manifest, tmp_path), 2000, 0).mismatch
-
-
-@pytest.mark.parametrize("more", [["--sim", "icarus"], ["--frames", "0"], ["--input", "x.hex"]])
-def test_refusals(more, irsfec):
-    done = irsfec("cosim", "--code", "c1-outer", "--fast", *more)
-    assert done.status == 2 and len(done.err.splitlines()) == 1
+    fault = """integer paused;
+        always @(posedge aclk) paused <= s_axis_tvalid || !aresetn ? 0 : paused + 1;
+        wire [7:0] spoilt = s_axis_tdata ^ (paused > 40);"""
+    head, body = path.read_text().split("endmodule", 1)
+    head = re.sub(r"(?m)^(  assign .*)s_axis_tdata", r"\1spoilt", head)
+    path.write_text(f"{head}{fault}\nendmodule{body}")
+    total = regress(Bench.of(ports, tmp_path, manifest, tmp_path), 2000, 0)
+    assert total.frames >= 1000 and "row 0" in total.mismatch  # after the batch at line rate

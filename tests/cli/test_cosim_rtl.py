@@ -19,7 +19,7 @@ ENCODER_PORTS = (
 )
 RS15 = "--parameter M=4 N=15 K=11 POLY=0x13"
 ENCODER = f"--code rs15.toml --rtl rs_encoder.v --top rs_encoder --port {ENCODER_PORTS} {RS15}"
-ONLY_LINE_RATE = "--skip stalls full-buffers reset"
+ONLY_LINE_RATE = "--skip gaps stalls full-buffers reset"
 SERIAL = (
     "--rtl bank_decoder.v serial_decoder.v --top serial --tie enable=1 --beat symbol --port "
     "clock=clk reset=clear in_data=rx[3:0] in_erased=rx[4] in_first=rx[5] in_valid=we "
@@ -71,7 +71,7 @@ def test_the_example_passes_in_verilator_among_old_habits(cosim):
     Path("rs_encoder.v").rename("my rtl/rs $1.v")
     options = ENCODER.replace("rs_encoder.v", "'my rtl/rs $1.v'").replace("=dout ", "=do ")
     result = cosim(f"{options} --sim verilator --json").json
-    assert scenarios(result) == ["line-rate", "stalls", "reset"]
+    assert scenarios(result) == ["line-rate", "gaps", "stalls", "reset"]
     assert (result["rtl"]["latency"], result["rtl"]["frame_interval"]) == ([1, 1], [15, 15])
     assert cosim(f"{options} {ONLY_LINE_RATE}").status == 0
 
@@ -102,7 +102,7 @@ def test_a_fault_that_only_a_reset_shows_replays(cosim, irsfec):
 
 def test_an_encoder_with_no_ready_gets_time_for_its_parity(cosim):
     result = cosim(ENCODER.replace("in_ready=din_rdy", "") + " --skip reset --json").json
-    assert scenarios(result) == ["line-rate", "stalls"]
+    assert scenarios(result) == ["line-rate", "gaps", "stalls"]
     assert (result["rtl"]["gap"], result["rtl"]["unused"]) == (4, ["din_rdy"])
 
 
@@ -124,7 +124,7 @@ def test_a_misdescribed_encoder_fails(cosim, options, words):
 
 def test_our_own_cores_need_no_description(cosim):
     encoder = cosim("--rtl bank_encoder.v --top bank_encoder --skip reset --json").json
-    assert scenarios(encoder) == ["line-rate", "stalls", "full-buffers"]
+    assert scenarios(encoder) == ["line-rate", "gaps", "stalls", "full-buffers"]
     assert encoder["rtl"]["latency"] == [2, 2]
 
     # The name no longer tells, but the status does. The erasure flags are held low.
@@ -142,7 +142,7 @@ def test_a_bank_is_not_a_collaborative_decoder(cosim):
 
 def test_an_awkward_decoder_passes(cosim):
     result = cosim(f"{SERIAL} --json").json
-    assert scenarios(result) == ["line-rate", "stalls", "reset"]
+    assert scenarios(result) == ["line-rate", "gaps", "stalls", "reset"]
     rtl = result["rtl"]
     assert 0 < rtl["failing_frames"] == 8 - rtl["data_frames"] < 8
     assert rtl["frame_interval"] == [35, 35] and rtl["unused"] == ["spare"]
@@ -164,10 +164,11 @@ def test_the_awkward_decoder_needs_each_option(cosim, old, new, words):
     assert done.status == 1 and words in done.out
 
 
-def test_a_run_that_compares_no_data_fails(cosim):
+def test_a_run_that_compares_no_data_fails(cosim, irsfec):
     """With no flag, nothing is compared on an uncorrectable frame, and this set has only one."""
     options = "--rtl bank_decoder.v --top bank_decoder --port status= --mode independent --json"
-    done = cosim(f"{options} --frames 1 {ONLY_LINE_RATE}")
+    irsfec("vectors", "--code", "small code.toml", "--mode=independent", "--weights=15", "--out=v")
+    done = cosim(f"{options} --vectors v {ONLY_LINE_RATE}")
     assert done.json["rtl"]["data_frames"] == 0
     assert done.status == 1 and not done.json["mismatches"]
 

@@ -6,6 +6,7 @@ import pytest
 
 from irsfec_cosim.blocks import block
 from irsfec_cosim.run import run
+from irsfec_cosim.scenarios import SCENARIOS
 from irsfec_cosim.vectors import read_set
 from irsfec_hdl import generate
 from support.simulators import assert_clean, icarus
@@ -26,8 +27,8 @@ def design(tmp_path_factory):
 def test_block_equals_the_vectors(name, design):
     outcomes = run(block(name, *design), icarus())
     assert_clean(outcomes)
-    assert [o.scenario for o in outcomes] == ["line-rate", "stalls", "full-buffers", "reset"]
-    assert outcomes[2].stalls > 0
+    assert {o.scenario for o in outcomes} == SCENARIOS.keys() - {"wrong-tlast"}
+    assert outcomes[3].stalls > 0
 
 
 def test_a_changed_root_is_noticed_beside_the_ignored_fields(design):

@@ -7,6 +7,7 @@ import re
 from functools import partial
 from pathlib import Path
 
+from amaranth.hdl import Cat, Const
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -25,7 +26,8 @@ from .designs import describe
 from .section import Result, Section
 
 _HERE = Path(__file__).parent
-_CONSTANTS = 32
+#: That is all of GF(2^6). All of GF(2^8) would take three minutes; hdl/test_gf.py simulates them.
+_CONSTANTS = 63
 SMALL = irsfec.IRSCode(m=3, n=4, k=(2, 2), poly=0xB)
 #: A bounded proof's time grows steeply with the latency, so it gets the shortest code there is.
 SHORTEST = irsfec.IRSCode(m=3, n=2, k=1, poly=0xB)
@@ -57,10 +59,11 @@ class Operators(wiring.Component):
         gf = Arithmetic(m, self._field)
         constants = [self._field.exp(11 * i) for i in range(_CONSTANTS)]
         copies, addends = self.a.replicate(_CONSTANTS), self.b.replicate(_CONSTANTS)
+        one = Const(1, self._field.m)
         never_stalled = stream.Signature(1, always_ready=True).create()
         m.d.comb += [
             self.scaled.eq(gf.scale(self.a, self.b)),
-            self.dotted.eq(gf.dot(self.a, self.b)),
+            self.dotted.eq(gf.dot(Cat(self.a, self.b, self.a), Cat(self.b, one, self.a))),
             self.multiples.eq(gf.constant_multiply(copies, constants)),
             self.sums.eq(gf.constant_multiply(copies, constants, addends)),
             self.inverse.eq(invert(Pipeline(m, never_stalled), gf, self.a)),

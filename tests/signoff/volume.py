@@ -6,13 +6,12 @@ from functools import partial
 
 import irsfec
 from irsfec.field import is_primitive
+from irsfec.result import MODES
 from irsfec_cosim.regression import Bench, Ports, regress
 from irsfec_hdl import HardwareOptions
 
 from .designs import describe
 from .section import Result, Section
-
-MODES = ("collaborative", "independent", "hybrid")
 
 
 def section(full):

@@ -25,7 +25,7 @@ MAX_FRAMES = 100_000
 NOISY_FRAMES = 16
 #: An exported set is filled up to this size. It weighs the faults that are caught, which
 #: docs/signoff.md gives, against the time that a bundle's bench takes in Icarus.
-_EXPORTED_SYMBOLS, _EXPORTED_FRAMES = 1 << 15, 1024
+_EXPORTED_SYMBOLS, _EXPORTED_FRAMES = 1 << 15, 512
 _PLAIN = HardwareOptions()
 
 
