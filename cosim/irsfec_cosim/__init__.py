@@ -1,4 +1,4 @@
-"""Vector sets, cocotb benches, simulator runners and the comparison of RTL with the model.
+"""Vector sets, and the benches that hold RTL to the model. docs/architecture.md has a map.
 
 :class:`Scoreboard`, the ``irsfec`` command and the file formats are the public interface.
 The modules may change.

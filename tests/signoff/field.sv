@@ -29,7 +29,7 @@ module properties (input aclk, input [`M-1:0] a, b);
 
   always @* begin
     assert (scaled == times(a, b));
-    assert (dotted == (times(a, b) ^ b ^ times(a, a)));
+    assert (dotted == (b ^ times(a, b) ^ a));
     assert (operand == 0 ? inverse == 0 : times(operand, inverse) == 1);
   end
 endmodule

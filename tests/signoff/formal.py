@@ -26,7 +26,7 @@ from .designs import describe
 from .section import Result, Section
 
 _HERE = Path(__file__).parent
-#: That is all of GF(2^6). All of GF(2^8) would take three minutes; hdl/test_gf.py simulates them.
+#: All of them in GF(2^6). All of GF(2^8) take three minutes, and GF(2^10) far longer.
 _CONSTANTS = 63
 SMALL = irsfec.IRSCode(m=3, n=4, k=(2, 2), poly=0xB)
 #: A bounded proof's time grows steeply with the latency, so it gets the shortest code there is.
@@ -63,7 +63,7 @@ class Operators(wiring.Component):
         never_stalled = stream.Signature(1, always_ready=True).create()
         m.d.comb += [
             self.scaled.eq(gf.scale(self.a, self.b)),
-            self.dotted.eq(gf.dot(Cat(self.a, self.b, self.a), Cat(self.b, one, self.a))),
+            self.dotted.eq(gf.dot(Cat(self.b, self.a, one), Cat(one, self.b, self.a))),
             self.multiples.eq(gf.constant_multiply(copies, constants)),
             self.sums.eq(gf.constant_multiply(copies, constants, addends)),
             self.inverse.eq(invert(Pipeline(m, never_stalled), gf, self.a)),
