@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ..code import IRSCode, arguments
+from ..code import IRSCode
 from ..field import CCSDS_POLY
 from ..presets import preset, preset_names
 from .cadu import FRAMINGS, MARKER, wire_symbols
@@ -90,8 +91,8 @@ def _neighbours(code: IRSCode) -> Iterator[tuple[IRSCode, str]]:
     depths = sorted({code.depth, *_DEPTHS}) if equal_rows else [code.depth]
     for depth in depths if max(code.parity) <= _MAX_PARITY else ():
         for dual_basis in bases:
-            rows = {"k": (code.k * depth)[:depth], "first_root": (code.first_root * depth)[:depth]}
-            other = IRSCode(**arguments(code) | rows | {"dual_basis": dual_basis})
+            k, first_root = (code.k * depth)[:depth], (code.first_root * depth)[:depth]
+            other = replace(code, k=k, first_root=first_root, dual_basis=dual_basis)
             changes = [f"depth {depth}"] if depth != code.depth else []
             if dual_basis != code.dual_basis:
                 basis = "dual" if dual_basis else "conventional"
