@@ -27,7 +27,7 @@ figures: $(VENV)/installed
 synth: $(VENV)/installed-dev
 	$(BIN)/python tests/bench/synthesis.py $(ROWS)
 
-# Choose sections with: make signoff SECTIONS='formal volume'
+# Choose sections with: make signoff SECTIONS='formal volume', and other mutants with MUTANT_SEED=2
 signoff: $(VENV)/installed-dev
 	PYTHONPATH=tests $(BIN)/python -m signoff $(SECTIONS)
 

@@ -87,6 +87,15 @@ def test_a_double_root_fails_although_its_locator_is_valid(f):
             assert solution.reason == Reason.INVALID_LOCATOR
 
 
+def test_a_tight_double_root_has_two_syndromes_to_show_it(f):
+    for frame, row in zip(f.case["tight-double-root"], (0, f.code.depth - 1), strict=True):
+        assert f.code.parity[row] - f.counts[frame, row] == 2
+        solution = f.code.trace(f.received[frame], f.erased[frame], "hybrid").solutions[row]
+        (column,) = solution.positions
+        assert solution.length == 1 and f.erased[frame, row, column]
+        assert solution.reason == Reason.INVALID_LOCATOR
+
+
 def test_each_meeting_of_the_two_decoders(f):
     case, code, failed = f.case, f.code, ~f.alone.row_ok
     for name in ("rows-at-radius", "rows-at-radius-with-erasures"):

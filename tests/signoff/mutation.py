@@ -4,6 +4,7 @@ Each survivor is then put to SAT, and to a long regression beside the sound core
 any argument for its equivalence, and shows where the vectors are weak.
 """
 
+import os
 from collections import Counter
 from dataclasses import dataclass
 from functools import partial
@@ -34,7 +35,9 @@ class Survivor:
     reason: str | None
 
 
-def section(full, seed=1):
+def section(full):
+    seed = int(os.environ.get("MUTANT_SEED", 1)) if full else 1
+
     def job(code, core, mutants, frames, **options):
         return partial(_run, Ports(core, code, HardwareOptions(**options)), mutants, frames, seed)
 

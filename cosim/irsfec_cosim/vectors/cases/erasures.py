@@ -87,6 +87,10 @@ def _with_errors(code: IRSCode) -> Iterator[Case]:
         if code.parity[row] > 2 and others >= 0:
             errors = partial(Patterns.double_root, row=row, others=others)
             yield Case("double-root", errors, {Reason.INVALID_LOCATOR})
+    for row in _edge_rows(code):
+        if code.parity[row] > 3:
+            errors = partial(_tight_double_root, row=row)
+            yield Case("tight-double-root", errors, {Reason.INVALID_LOCATOR})
 
 
 def _mixed(p: Patterns, counts: Sequence[int], weight: int = 0) -> Errata:
@@ -102,6 +106,13 @@ def _right(p: Patterns, counts: Sequence[int]) -> Errata:
 def _error_column_erased(p: Patterns, row: int, weight: int) -> Errata:
     errors = p.uniform(weight)
     return p.erase(errors, {row: [int(errors.any(axis=0).argmax())]})
+
+
+def _tight_double_root(p: Patterns, row: int) -> Errata:
+    """Further erasures leave the row two syndromes, the fewest that can give the locator."""
+    errors, erased = p.double_root(row, others=0)
+    more = p.erase(errors, p.free_places(erased, _in_row(p.code, row, p.code.parity[row] - 3)))
+    return Errata(more.errors, more.erased | erased)
 
 
 def _radius(code: IRSCode, counts: Sequence[int]) -> int:
