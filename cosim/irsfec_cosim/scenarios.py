@@ -56,6 +56,8 @@ def stalls(device: Device, draws: Draws) -> Iterator[Trial]:
     if device.framing:
         exchanges = [_with_noise(item, device.framing.ignored, draws) for item in exchanges]
     yield Trial(exchanges, _random_phases(device, draws))
+    # This receiver never relents, so a core whose tvalid waits for tready hangs.
+    yield Trial(_pick(device, draws, 1), [Phase(1 << 30, idle=10, backpressure=AFTER_VALID)])
 
 
 def full_buffers(device: Device, draws: Draws) -> Iterator[Trial]:

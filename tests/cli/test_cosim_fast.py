@@ -61,16 +61,32 @@ def test_an_isolated_frame_keeps_its_input_and_its_answer(core):
             assert vectors.tables[table] == [[int.from_bytes(word, "little") for word in words]]
 
 
-def test_the_bench_lets_the_core_run_dry(tmp_path):
-    """A core that fails after a long pause in its input."""
+def regress_edited(folder, edit):
+    """The mismatch of a small encoder whose Verilog was edited, once it has passed at line rate."""
     ports = Ports("encoder", IRSCode(m=4, n=15, k=(9, 9), poly=0x13), HardwareOptions())
-    manifest = generate(ports.code, tmp_path, cores=["encoder"])
-    path = tmp_path / "irsfec_encoder.v"
-    fault = """integer paused;
-        always @(posedge aclk) paused <= s_axis_tvalid || !aresetn ? 0 : paused + 1;
-        wire [7:0] spoilt = s_axis_tdata ^ (paused > 40);"""
-    head, body = path.read_text().split("endmodule", 1)
-    head = re.sub(r"(?m)^(  assign .*)s_axis_tdata", r"\1spoilt", head)
-    path.write_text(f"{head}{fault}\nendmodule{body}")
-    total = regress(Bench.of(ports, tmp_path, manifest, tmp_path), 2000, 0)
-    assert total.frames >= 1000 and "row 0" in total.mismatch  # after the batch at line rate
+    manifest = generate(ports.code, folder, cores=["encoder"])
+    path = folder / "irsfec_encoder.v"
+    path.write_text(edit(path.read_text()))
+    total = regress(Bench.of(ports, folder, manifest, folder), 2000, 0)
+    assert total.frames >= 1000
+    return total.mismatch
+
+
+def test_the_bench_lets_the_core_run_dry(tmp_path):
+    def fail_after_a_pause(verilog):
+        fault = """integer paused;
+            always @(posedge aclk) paused <= s_axis_tvalid || !aresetn ? 0 : paused + 1;
+            wire [7:0] spoilt = s_axis_tdata ^ (paused > 40);"""
+        head, body = verilog.split("endmodule", 1)
+        head = re.sub(r"(?m)^(  assign .*)s_axis_tdata", r"\1spoilt", head)
+        return f"{head}{fault}\nendmodule{body}"
+
+    assert "row 0" in regress_edited(tmp_path, fail_after_a_pause)
+
+
+def test_tvalid_must_not_wait_for_tready(tmp_path):
+    def load_only_on_tready(verilog):
+        head, name, skid = verilog.partition("module irsfec_encoder_skid(")
+        return head + name + re.sub(r"advance = .*;", "advance = o_ready;", skid)
+
+    assert "timeout" in regress_edited(tmp_path, load_only_on_tready)

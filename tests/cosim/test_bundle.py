@@ -174,6 +174,12 @@ FAULTS = {
         "assign m_axis_tvalid = valid & m_axis_tready;",
         "changed between clock edges",
     ),
+    "runs only on tready": (
+        {"s_axis_tvalid": "s_axis_tvalid & woken", "s_axis_tready": "ready"},
+        "wire ready; reg woken; assign s_axis_tready = ready & woken;\n"
+        "always @(posedge aclk) woken <= aresetn & (m_axis_tready | woken);",
+        "full-buffers.*m_axis_tvalid waits for m_axis_tready",
+    ),
     "reads padding": (
         {"s_axis_tdata": "s_axis_tdata ^ s_axis_tdata[7]"},
         "",

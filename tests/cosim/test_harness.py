@@ -32,6 +32,7 @@ FAULTS = {
     "data moves": ("if (i_tready) data", "data", "stalls", "changed while it was stalled"),
     "valid falls": ("if (i_tready) full", "full", "stalls", "fell before its beat was taken"),
     "hangs": ("o_tvalid = full", "o_tvalid = full && count < 9", "line-rate", "timeout"),
+    "waits for ready": ("!full || o_tready", "o_tready", "stalls", "must not wait for its ready"),
     "surplus beat": ("<= i_tvalid", "<= i_tvalid || count == 12", "line-rate", "after the last"),
     "fails after a pause": ("<= i_tdata;", "<= i_tdata ^ (!full && count);", "gaps", "expected"),
     "survives reset": (RESET, "if (full === 1'bx) full <= 0;", "reset", "expected"),

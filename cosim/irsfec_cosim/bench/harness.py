@@ -159,9 +159,12 @@ class Harness:
             silence = 0 if moved or gaps or (phase and phase.backpressure == 100) else silence + 1
             # A wait ends a good episode too: it leaves time for a surplus beat to show.
             if silence > (self._timeout if remaining else self._patience):
-                if remaining:
-                    raise _ProtocolError(f"timeout: no beat moved for {self._timeout} clocks")
-                return
+                if not remaining:
+                    return
+                message = f"timeout: no beat moved for {self._timeout} clocks"
+                if phase and phase.backpressure == AFTER_VALID:
+                    message += "; the output's valid must not wait for its ready"
+                raise _ProtocolError(message)
             await self._falling
             self._clock += 1
         record.cut = True

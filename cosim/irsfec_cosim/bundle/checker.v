@@ -498,10 +498,11 @@ module irsfec_checker #(
         over  = clock == cut;
         // The same wait ends a good episode: it leaves time for a surplus beat to show.
         if (silence > PATIENCE) begin
-          if (backpressure == 100) begin
+          if (backpressure == 100 && held) begin
             filled = filled || s_axis_tvalid;
             {silence, phase_left} = 0;
           end else if (delivered == count && in_beat == length) over = 1;
+          else if (backpressure == 100) fail_beat("m_axis_tvalid waits for m_axis_tready");
           else fail_beat("timeout: no beat moves");
         end
       end

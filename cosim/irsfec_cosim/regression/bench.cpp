@@ -47,7 +47,7 @@ class Bench {
       const size_t given = output.size() / OUT_SIZE;
       const bool finished = given == frames_ * OUT_BEATS;
       if (!core_.s_axis_tvalid && sent * IN_SIZE < input_.size() && !chance(idle_)) offer(sent);
-      core_.m_axis_tready = finished || !chance(backpressure_);
+      core_.m_axis_tready = finished || (after_valid_ ? stalled : !chance(backpressure_));
 
       if (stalled && !core_.m_axis_tvalid) return "m_axis_tvalid fell before its beat was taken";
       if (core_.m_axis_tvalid) {
@@ -82,15 +82,18 @@ class Bench {
   bool chance(unsigned percent) { return percent && below(100) < percent; }
 
   // Mostly light traffic. Now and then one side stops until every buffer is full or empty, or the
-  // output is slower than the input for long enough that every stage stutters.
+  // output is slower than the input for long enough that every stage stutters. Or the
+  // receiver waits for tvalid, which hangs a core that waits for tready.
   void next_phase(uint64_t now) {
     static const unsigned LEVELS[] = {0, 0, 5, 50};
     idle_ = backpressure_ = 0;
+    after_valid_ = false;
     uint64_t longest = 3 * PATIENCE;
     switch (below(16)) {
       case 0: backpressure_ = 100; break;
       case 1: backpressure_ = 99 - 30 / BEAT_INTERVAL, longest *= 2; break;
       case 2: case 3: idle_ = 100; break;
+      case 4: idle_ = 50, after_valid_ = true; break;
       default:
         idle_ = LEVELS[below(4)];
         backpressure_ = LEVELS[below(4)];
@@ -131,6 +134,7 @@ class Bench {
   const bool stalls_;
   size_t frames_ = 0;
   unsigned idle_ = 0, backpressure_ = 0;
+  bool after_valid_ = false;
   uint64_t phase_end_ = 0;
 };
 
