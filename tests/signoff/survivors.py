@@ -113,8 +113,8 @@ def judge(fault, regression, sound):
         return Verdict.MISSED, _reason(_MISSED, fault)
     if regression.handshakes != sound.handshakes:
         return Verdict.TIMING, (
-            "Every frame is right. Only the clocks of handshakes under stalls differ, and the data "
-            "sheet leaves those open, so a bench must not fail it."
+            "The regression's frames are right. Only the clocks of handshakes under stalls differ, "
+            "and the data sheet leaves those open, so a bench must not fail it."
         )
     if reason := _reason(_EQUIVALENT, fault):
         return Verdict.ARGUED, reason
