@@ -98,10 +98,6 @@ _OPEN = {
         "The bit is inverted once as it is held and once as it is read. Only a stall of an odd "
         "number of clocks inside a step would show it."
     ),
-    r"SDFF R const1 before .*\.errata\.usable": (
-        "It drops the reset of one bit of an erasure count. That shows only in the first frame "
-        "after a reset in mid-count, and only if its row is at the exact limit."
-    ),
 }
 
 _MISSED = {}
