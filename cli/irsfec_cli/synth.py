@@ -57,7 +57,8 @@ def _print(figures: dict[str, Any]) -> None:
         by_seed = ", ".join(f"{fmax:.1f}" for fmax in figures["fmax_by_seed"].values())
         print(f"Fmax {figures['fmax_mhz']:.1f} MHz (by seed: {by_seed})")
         print(f"{figures['gbps']:.2f} Gb/s, {figures['mbps_per_lut']:.3f} Mb/s per LUT")
-    print(f"latency {figures['latency']} clocks, frame interval {figures['frame_interval']}\n")
+    print(f"latency {figures['latency']} clocks, frame interval {figures['frame_interval']}")
+    print(f"logic depth {figures['logic_depth']} LUTs\n")
 
     blocks = figures["blocks"]
     packing = figures["luts"] - sum(area["luts"] for area in blocks.values())

@@ -87,8 +87,7 @@ class HardwareOptions:
         If that is more than the beat, the core has a gearbox on each side.
         """
         shape = Shape.next_to(code, self.symbols(code))
-        plain = core == "encoder" or (self.mode == "collaborative" and not self.erasures)
-        return COLUMN if shape.phases > 1 and not plain else shape
+        return COLUMN if shape.phases > 1 and self.erasures and core == "decoder" else shape
 
 
 def _beat(beat: int | str) -> int | str:
@@ -122,10 +121,10 @@ def check_limits(code: IRSCode, options: HardwareOptions) -> None:
         raise ValueError(
             f"the hardware takes n - k of at most {MAX_PARITY}, not {max(code.parity)}"
         )
-    if code.depth > MAX_COLUMN and (options.erasures or options.mode != "collaborative"):
+    if code.depth > MAX_COLUMN and options.erasures:
         raise ValueError(
-            f"erasures and the other modes take a depth of at most {MAX_COLUMN}, not {code.depth}; "
-            "a deeper decoder can be collaborative with no erasures"
+            f"a decoder with erasures takes a depth of at most {MAX_COLUMN}, not {code.depth}; "
+            "a deeper one can be built without them"
         )
 
 
@@ -149,8 +148,6 @@ def _obstacle(code: IRSCode, options: HardwareOptions) -> str | None:
         )
     if shape.columns == 1:
         return None
-    if options.erasures:
-        return f"a decoder with erasures takes at most a column a clock, not {beat} symbols"
     clocks = shape.steps(code.n)
     if clocks < MIN_CLOCKS:
         return f"at beat {beat}, a frame would last fewer than {MIN_CLOCKS} clocks"

@@ -53,3 +53,13 @@ COLUMN = Shape()
 def synthesis_clocks(depth: int, rounds: int, slices: int = 1) -> int:
     """A synthesizer's for a frame: two a slice of each step and an empty one; start; handover."""
     return 2 * slices * (depth * rounds + 1) + 2
+
+
+def most_slices(depth: int, rounds: int, terms: int, clocks: int, shape: Shape) -> int:
+    """How finely a synthesizer can cut ``terms`` coefficients, and still end within ``clocks``.
+
+    On whole columns it stops at two: a third would save little, and add as much latency again.
+    """
+    limit = terms if shape.phases > 1 else 2
+    fitting = (n for n in range(limit, 1, -1) if synthesis_clocks(depth, rounds, n) <= clocks)
+    return -(-terms // -(-terms // next(fitting, 1)))

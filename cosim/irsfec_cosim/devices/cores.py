@@ -122,7 +122,8 @@ def _corrector(
         return {"tdata": words, "tuser": user, "tlast": last_flags(length)}
 
     def exchange(frame: int) -> Exchange:
-        expected = {table: tables[table][frame] for table in probes}
+        unused = _passed_over(vectors, frame)
+        expected = {table: tables[table][frame] for table in probes if table not in unused}
         expected |= ports(tables["decoder_out"][frame], *tables["status"][frame])
         words, ignored = tables[f"{name}_in"][frame], {}
         if interface.erasures:
@@ -159,11 +160,24 @@ def _corrector(
     )
 
 
+def _passed_over(vectors: VectorSet, frame: int) -> list[str]:
+    """The tables of the error values that hybrid mode does not choose, and so never computes."""
+    if vectors.options.mode != "hybrid":
+        return []
+    tables, rows = vectors.tables, [f"error_values_row{row}" for row in range(vectors.outer.depth)]
+    # A row that needs a correction and has none has failed alone.
+    alone = zip(rows, tables["syndromes"][frame], strict=True)
+    failed = any(syndromes and not any(tables[row][frame]) for row, syndromes in alone)
+    (verdict,) = tables["status"][frame]
+    return rows if failed and not status.unpack(verdict)["failed"] else ["error_values"]
+
+
 def _probe_taps(probes: Sequence[Mapping[str, Any]], vectors: VectorSet) -> dict[str, Tap]:
     """A tap for each table whose stage a core shows."""
     wires: dict[tuple[str, int], list[Mapping[str, Any]]] = {}
     for probe in probes:
-        wires.setdefault((probe["stage"], probe["solution"]), []).append(probe)
+        for solution in {*probe.get("solutions", [probe["solution"]])}:
+            wires.setdefault((probe["stage"], solution), []).append(probe)
     return {
         name: probe_tap(found, table)
         for name, table in vectors.layouts.items()

@@ -40,22 +40,23 @@ class Source:
     #: The events that make one word, lowest bits first, and the bits that each gives.
     parts: tuple[int, int] = (1, 0)
 
-    def read(self, record: Record) -> Iterator[Seen]:
-        """Every word in the record."""
-        seen, (count, width) = self._events(record), self.parts
+    def read(self, record: Record, events: range) -> Iterator[Seen]:
+        """The words of those of these events that are in the record."""
+        seen, (count, width) = self._events(record, events), self.parts
         if count == 1:
             yield from seen
             return
-        for events in zip(*[seen] * count, strict=False):
-            known = [value for _, value in events if value is not None]
-            yield events[-1][0], join(known, width) if len(known) == count else None
+        for parts in zip(*[seen] * count, strict=False):
+            known = [value for _, value in parts if value is not None]
+            yield parts[-1][0], join(known, width) if len(known) == count else None
 
-    def _events(self, record: Record) -> Iterator[Seen]:
-        for index, clock in enumerate(record.clocks.get(self.event, ())):
+    def _events(self, record: Record, events: range) -> Iterator[Seen]:
+        clocks = record.clocks.get(self.event, ())
+        for index in range(events.start, min(events.stop, len(clocks)), events.step):
             for wires in self.words:
                 parts = [(record.values[wire][index], low) for wire, low in wires.items()]
                 known = [value << low for value, low in parts if value is not None]
-                yield clock, sum(known) if len(known) == len(parts) else None
+                yield clocks[index], sum(known) if len(known) == len(parts) else None
 
 
 @dataclass(frozen=True)
@@ -63,16 +64,32 @@ class Tap:
     """A place where one stage's words can be compared."""
 
     layout: Layout
-    #: They take the frames in turn.
+    #: They take the frames in turn, or the runs.
     sources: Sequence[Source]
+    #: Where several solutions share the stage: this one's turn, and their number.
+    turn: tuple[int, int] = (0, 1)
+    #: The events in a turn. If a run has more than the solution, its own are the last.
+    run: int = 1
+    #: The frame's first words that the stage does not show, and the words that it shows before.
+    skipped: int = 0
+    padding: int = 0
 
     def frames(self, record: Record, count: int) -> list[list[Seen]]:
         """The words seen for each of the first ``count`` frames after the reset."""
-        words, size = [list(source.read(record)) for source in self.sources], self.layout.words
-        # A frame's last event may have words to spare.
-        stride = size + -size % len(self.sources[0].words)
-        turns = (divmod(frame, len(words)) for frame in range(count))
-        return [words[source][turn * stride : turn * stride + size] for turn, source in turns]
+        (turn, turns), size = self.turn, self.layout.words - self.skipped
+        events = -(-size // len(self.sources[0].words)) * self.sources[0].parts[0]
+        frames = []
+        for frame in range(count):
+            if self.run > 1 or len(self.sources) > 1:
+                done, source = divmod(frame * turns + turn, len(self.sources))
+                end = (done + 1) * max(self.run, events)
+                own = range(end - events, end)
+            else:
+                source, span = 0, events * turns
+                own = range(frame * span + turn, (frame + 1) * span, turns)
+            words = list(self.sources[source].read(record, own))
+            frames.append(words[self.padding : self.padding + size])
+        return frames
 
 
 @dataclass(frozen=True)
@@ -139,7 +156,11 @@ def probe_tap(probes: Sequence[Mapping[str, Any]], layout: Layout) -> Tap:
         words = [dict(zip(word, lows, strict=True)) for word in zip(*wires, strict=True)]
         beats = probe.get("beats", 1)
         sources.append(Source(probe["valid"], words, (beats, layout.width // beats)))
-    return Tap(layout, sources)
+    first = probes[0]
+    solutions = first.get("solutions", [layout.solution])
+    turn = solutions.index(layout.solution), len(solutions)
+    timing = {key: first[key] for key in ("run", "skipped", "padding") if key in first}
+    return Tap(layout, sources, turn, **timing)
 
 
 def last_flags(beats: int) -> list[int]:

@@ -189,7 +189,7 @@ class Interface:
         A row's flag goes with the lane of that row's first symbol in the beat.
         """
         depth, low = self.outer.depth, status.ROW_FAILED
-        whole = np.asarray(verdicts, np.int64)[..., None]
+        whole: Array = np.asarray(verdicts, status_type(depth))[..., None]
         first = np.arange(self.output_beats) * self.out_beat
         words = np.repeat(whole & (1 << low) - 1, self.output_beats, axis=-1)
         for lane in range(min(depth, self.out_beat) if (whole >> low).any() else 0):
@@ -219,3 +219,8 @@ class Interface:
         assert isinstance(self.code, ConcatenatedCode)
         length = self.code.inner.n
         return Beats(self.outer.n * length, size, lanes // self.outer.depth * length)
+
+
+def status_type(depth: int) -> type:
+    """What an array must hold for statuses with the flags of this many rows."""
+    return np.int64 if status.ROW_FAILED + depth < 64 else object

@@ -78,10 +78,15 @@ def check(device: Device, trial: Trial, record: Record) -> list[Mismatch]:
 
 
 def compare(
-    layout: Layout, frame: int, due: Sequence[int], seen: Sequence[Seen]
+    layout: Layout, frame: int, due: Sequence[int], seen: Sequence[Seen], first: int = 0
 ) -> Mismatch | None:
-    """The first word of a stage that differs, down to the field and its lane."""
-    for index, (expected, (clock, observed)) in enumerate(zip(due, seen, strict=False)):
+    """The first word of a stage that differs, down to the field and its lane.
+
+    :param first: the index of the first word that was seen.
+    """
+    for index, (expected, (clock, observed)) in enumerate(
+        zip(due[first:], seen, strict=False), first
+    ):
         if observed == expected:
             continue
         at = Mismatch(frame, layout.stage, "the word", clock, layout.place(index), rows=layout.rows)
@@ -113,9 +118,9 @@ def _first_difference(
             (clock, word and word & ~mask)
             for (clock, word), mask in zip(seen[name], masks, strict=False)
         ]
-        if mismatch := compare(layout, exchange.frame, due, words):
+        if mismatch := compare(layout, exchange.frame, due, words, tap.skipped):
             return mismatch
-        if end is not None and (index := len(words)) < len(due):
+        if end is not None and (index := tap.skipped + len(words)) < len(due):
             at = Mismatch(exchange.frame, layout.stage, "the word", end, layout.place(index))
             return dataclasses.replace(
                 at, expected=hex(due[index]), observed="missing", rows=layout.rows
@@ -129,7 +134,7 @@ def _fault(
     """A broken rule, with the first frame that had not left and how far it had come."""
     for position, exchange in enumerate(trial.exchanges):
         for name, tap in device.taps.items():
-            if (index := len(seen[name][position])) < tap.layout.words:
+            if (index := tap.skipped + len(seen[name][position])) < tap.layout.words:
                 stage = _stage_name(tap.layout.stage, tap.layout.rows)
                 what = f"{record.fault}; the frame had got as far as {stage}"
                 return Mismatch(

@@ -144,9 +144,8 @@ class Player {
   }
 
   void sample(uint8_t* beat) const {
-    const uint32_t status = core_.m_axis_tuser;
     memcpy(beat, &core_.m_axis_tdata, OUT_DATA_BYTES);
-    memcpy(beat + OUT_DATA_BYTES, &status, OUT_USER_BYTES);
+    memcpy(beat + OUT_DATA_BYTES, &core_.m_axis_tuser, OUT_USER_BYTES);
     beat[OUT_SIZE - 1] = core_.m_axis_tlast;
   }
 

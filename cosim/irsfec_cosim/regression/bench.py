@@ -16,7 +16,7 @@ from irsfec_hdl import generate
 from ..simulators import Design
 from ..simulators.base import call
 from ..simulators.verilator import Verilator
-from .ports import STATUS_BYTES, Ports
+from .ports import Ports
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Bench:
             "IN_DATA_BYTES": interface.input.bytes,
             "IN_USER_BITS": interface.flags.width * interface.erasures,
             "OUT_DATA_BYTES": interface.output.bytes,
-            "OUT_USER_BYTES": STATUS_BYTES,
+            "OUT_USER_BYTES": self.ports.status_bytes,
             "OUT_BEATS": interface.output_beats,
             "LATENCY": timing["latency"],
             "FRAME_INTERVAL": timing["frame_interval"],
@@ -103,5 +103,5 @@ class Bench:
             log = call([self._program, *files, *arguments], self.folder)
             output = np.fromfile(files[1], np.uint8)
         clocks, handshakes, fault = log.splitlines()[-1].split(" ", 2)
-        size = self.ports.interface.output.bytes + STATUS_BYTES + 1
+        size = self.ports.interface.output.bytes + self.ports.status_bytes + 1
         return Played(output.reshape(-1, size), int(clocks), int(handshakes), fault)

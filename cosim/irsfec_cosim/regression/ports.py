@@ -12,11 +12,8 @@ from irsfec import ConcatenatedCode, DecodeResult, IRSCode, Reason
 from irsfec.result import Mode
 from irsfec_hdl import HardwareOptions, status
 
-from ..interface import Interface, in_wire_order
+from ..interface import Interface, in_wire_order, status_type
 from ..interface.beats import Array
-
-#: In the bench's files a beat is ``tdata``, then ``tuser``, then a byte for ``tlast``.
-STATUS_BYTES = 4
 
 
 @dataclass(frozen=True)
@@ -26,12 +23,12 @@ class Batch:
     #: As the model takes them, with their erasure flags if there are any.
     frames: Array
     erased: Array | None
-    #: The input beats of all frames, one row of bytes each.
+    #: The input beats of all frames, one row of bytes each: ``tdata``, ``tuser``, and ``tlast``.
     stimulus: NDArray[np.uint8]
     #: ``(frames, beats, bytes)``.
     expected: NDArray[np.uint8]
     #: Each frame's status, with the flags of all rows; for an encoder, whether it is flagged.
-    status: NDArray[np.uint32]
+    status: Array
 
 
 @dataclass(frozen=True)
@@ -46,6 +43,13 @@ class Ports:
     def interface(self) -> Interface:
         """How its frames become beats."""
         return Interface.ours(self.core, self.code, self.options)
+
+    @property
+    def status_bytes(self) -> int:
+        """The whole bytes that hold ``m_axis_tuser``."""
+        interface, by_row = self.interface, self.options.mode != "collaborative"
+        rows = min(interface.outer.depth, interface.out_beat) * by_row
+        return -(-(status.ROW_FAILED + rows) // 8) if interface.decodes else 1
 
     def batch(self, frames: Array, erased: Array | None = None, ends: Array | None = None) -> Batch:
         """The beats for frames as the model takes them, and the model's answer.
@@ -66,16 +70,16 @@ class Ports:
         stimulus = np.column_stack([beats[frame, beat % length], beat == ends[frame] - 1])
         fault = np.select([ends < length, ends > length], [Reason.EARLY_TLAST, Reason.LATE_TLAST])
 
-        user = np.zeros((len(frames), interface.output_beats), "<u4")
+        last = np.zeros((len(frames), interface.output_beats), np.uint8)
+        last[:, -1] = 1
         if interface.decodes:
             symbols, verdicts = self._decoded(frames, erased, fault)
-            user[:] = interface.statuses(verdicts)
+            words = interface.statuses(verdicts)
         else:
             symbols, verdicts = self._encoded(frames), (fault != 0).astype(np.uint32)
-            user[:, -1] = verdicts
-        last = np.zeros((*user.shape, 1), np.uint8)
-        last[:, -1] = 1
-        fields = [interface.output.packed(symbols), user[..., None].view(np.uint8), last]
+            words = last * verdicts[:, None]
+        user = [(words >> 8 * i & 255).astype(np.uint8) for i in range(self.status_bytes)]
+        fields = [interface.output.packed(symbols), np.stack([*user, last], axis=-1)]
         return Batch(frames, erased, stimulus, np.concatenate(fields, axis=2), verdicts)
 
     def place(self, beat: int) -> str:
@@ -127,7 +131,7 @@ class Ports:
         return self.interface.delivered(words), verdicts
 
 
-def status_words(result: DecodeResult, mode: Mode, fault: Array) -> NDArray[np.uint32]:
+def status_words(result: DecodeResult, mode: Mode, fault: Array) -> Array:
     """Our decoder's status for each frame. ``fault`` is 0, or the reason for a wrong ``tlast``."""
     reason = np.where(fault, fault, result.reason)
     fields = {"failed": reason != 0, "reason": reason, "count": result.error_count * (fault == 0)}
@@ -136,8 +140,10 @@ def status_words(result: DecodeResult, mode: Mode, fault: Array) -> NDArray[np.u
         word |= fields[name].astype(np.int64) << low
     if mode != "collaborative":
         failed = ~result.row_ok | (fault != 0)[:, None]
-        word |= failed @ (1 << status.ROW_FAILED + np.arange(failed.shape[1]))
-    return word.astype(np.uint32)
+        depth = failed.shape[1]
+        bits = [1 << status.ROW_FAILED + row for row in range(depth)]
+        word = word | failed @ np.array(bits, status_type(depth))
+    return word
 
 
 def _number(row: NDArray[np.uint8]) -> int:

@@ -42,7 +42,7 @@ class Frames:
     @property
     def failed(self) -> Array:
         """The frames that the model cannot correct."""
-        return self.status >> status.FIELDS["failed"][0] & 1 > 0
+        return np.asarray(self.status >> status.FIELDS["failed"][0] & 1, np.bool_)
 
     @classmethod
     def of(
@@ -54,7 +54,7 @@ class Frames:
             words = code.encode(inputs)
             return cls(code, mode, inputs, flags, words, np.zeros(len(words), int), words < 0)
         result = code.decode(inputs, erased, mode)
-        words = status_words(result, mode, np.zeros(len(inputs), int)).astype(np.int64)
+        words = status_words(result, mode, np.zeros(len(inputs), int))
         return cls(code, mode, inputs, flags, result.codeword, words, result.codeword != inputs)
 
     @classmethod

@@ -140,16 +140,21 @@ class _Header(_OneFile):
                 continue
             if len(layout.fields) == 1:
                 ((field, values),) = _values(part, name).items()
-                meaning = f"[frame][{next(iter(layout.axes))}][{layout.fields[field].lane}]"
-            else:
-                values, meaning = np.array(part.tables[name], np.uint32)[:, 0], _fields(layout)
-            shape = "".join(f"[{size}]" for size in (self._to.frames, *values.shape[1:]))
-            array = f"{values.dtype.name}_t {part.options.prefix}_{name}{shape}"
-            lead = (
-                "," if name in self._sections else f"\n/* {meaning} */\nstatic const {array} = {{"
-            )
-            frames = ",".join(f"\n  {_initializer(frame.tolist())}" for frame in values)
-            self._append(name, (lead + frames).encode())
+                axes = f"[frame][{next(iter(layout.axes))}][{layout.fields[field].lane}]"
+                self._extend(part, name, values, axes)
+                continue
+            words = np.array([word & 0xFFFFFFFF for (word,) in part.tables[name]], np.uint32)
+            self._extend(part, name, words, _fields(layout))
+            if layout.width > 32:  # A status has room for the flags of only 16 rows.
+                flags = _values(part, name)["row_failed"]
+                self._extend(part, "row_failed", flags, "[frame][row]")
+
+    def _extend(self, part: VectorSet, name: str, values: NDArray[Any], meaning: str) -> None:
+        shape = "".join(f"[{size}]" for size in (self._to.frames, *values.shape[1:]))
+        array = f"{values.dtype.name}_t {part.options.prefix}_{name}{shape}"
+        lead = "," if name in self._sections else f"\n/* {meaning} */\nstatic const {array} = {{"
+        frames = ",".join(f"\n  {_initializer(frame.tolist())}" for frame in values)
+        self._append(name, (lead + frames).encode())
 
     def finish(self, labels: Sequence[Label]) -> None:
         for index, label in enumerate(labels):

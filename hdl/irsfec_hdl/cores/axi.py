@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..inner import WordStage
 from ..stages.probe import ProbeWires
-from ..streams import assign
+from ..streams import assign, through
 
 CLOCK_PORTS = {"aclk": In(1), "aresetn": In(1)}
 
@@ -35,15 +35,6 @@ def spare_bits(symbols: int, beat: int, sizes: Sequence[int]) -> int:
         mask |= (1 << beat * size) - (1 << used * size) << low
         low += beat * size
     return mask
-
-
-def through(
-    m: Module, name: str, port: stream.Interface, stage: wiring.Component
-) -> stream.Interface:
-    """Lead a stream through a stage, and return its output."""
-    m.submodules[name] = stage
-    wiring.connect(m, port, stage.i)
-    return stage.o
 
 
 def chain(m: Module, port: stream.Interface, stages: Sequence[WordStage]) -> stream.Interface:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
@@ -16,14 +15,11 @@ from ..options import HardwareOptions
 from ..stages.correction import Correction
 from ..stages.group import RowGroup
 from ..stages.message import MessageOnly
-from ..stages.modes import Modes
 from ..stages.probe import ProbeWires
-from ..stages.shortening import Shortening
 from ..stages.solver import Solver
 from ..stages.syndromes import Syndromes
-from ..stages.synthesizer_bank import line_rate_engines
-from ..streams import Framer, Gather, Scatter, assign, fork, join, named, transfer
-from .axi import AxiCore, chain, clocked_module, spare_bits, through
+from ..streams import Framer, Gather, Scatter, assign, fork, join, named, through, transfer
+from .axi import AxiCore, chain, clocked_module, spare_bits
 
 
 class Decoder(AxiCore):
@@ -43,30 +39,19 @@ class Decoder(AxiCore):
         self.input_beats, self.output_beats = -(-received // beat), -(-delivered // beat)
         self.beat_interval = pace = max((stage.pace for stage in inner), default=1)
         clocks = self.input_beats * pace
-        engines = options.engines or line_rate_engines(group, clocks)
-        options = replace(options, engines=engines, erasures=options.erasures and not inner)
+        self._erasures = erasures = options.erasures and not inner
         self._input_bits = inner[0].input_bits if inner else beat * code.m
-        flag_bits, sizes = beat * options.erasures, [code.m, 1][: 1 + options.erasures]
+        flag_bits, sizes = beat * erasures, [code.m, 1][: 1 + erasures]
         self._syndromes = Syndromes(group)
-        self._shortening = Shortening(code) if options.erasures else None
-        front: list[Syndromes | Shortening] = [self._syndromes]
-        if self._shortening:
-            front.append(self._shortening)
-        lead = group.beats - 1 + sum(stage.latency for stage in front)
-
-        self._solver: Solver | Modes
-        if options.erasures or options.mode != "collaborative":
-            self._solver = Modes(group, options, lead)
-            self.engines = self._solver.engines
-        else:
-            self.engines = engines
-            self._solver = Solver(group, engines)
+        lead = group.beats - 1 + Syndromes.latency
+        self._solver = Solver(
+            group, options, clocks, lead if erasures else None, all_rows=lanes != beat
+        )
+        self.engines = self._solver.engines
 
         # The input is paced to the slowest stage. No frame then waits inside, so every frame
         # has the same latency.
-        self.frame_interval = max(
-            clocks, self._solver.interval, *(stage.interval for stage in front)
-        )
+        self.frame_interval = max(clocks, self._solver.interval, self._syndromes.interval)
         span = (self.input_beats - 1) * pace
         self._framer = Framer(
             self._input_bits + flag_bits,
@@ -94,11 +79,7 @@ class Decoder(AxiCore):
         # All timing inside counts from the frame's last beat.
         self.latency = Framer.latency + span - (group.beats - 1) + delay + after
         self.probes = ProbeWires(
-            [
-                *(stage.probe for stage in inner),
-                *(stage.probe for stage in front),
-                *self._solver.probes,
-            ]
+            [*(stage.probe for stage in inner), self._syndromes.probe, *self._solver.probes]
         )
         super().__init__(
             input_bits=self._input_bits,
@@ -121,17 +102,13 @@ class Decoder(AxiCore):
         received, erased = column.data[:bits], column.data[bits:]
         assign(m, syndromes.i, symbols=received, last=column.last)
         assign(m, correction.received, symbols=received, last=column.last, fault=column.fault)
-        beat, sequences, flag_ports = self.s_axis_tdata[: self._input_bits], syndromes.o, []
-        if self._shortening:
-            m.submodules.shortening = shortening = self._shortening
-            wiring.connect(m, syndromes.o, shortening.i)
-            beat, sequences = Cat(beat, self.s_axis_tuser), shortening.o
-            flag_ports = [shortening.erasures, solver.erasures]
-        for port in flag_ports:
-            assign(m, port, erased=erased, last=column.last)
+        beat, takers = self.s_axis_tdata[: self._input_bits], [syndromes.i, correction.received]
+        if self._erasures:
+            beat, takers = Cat(beat, self.s_axis_tuser), [*takers, solver.erasures]
+            assign(m, solver.erasures, erased=erased, last=column.last)
         self._receive(m, framer.i, beat)
-        fork(m, columns, *((port, 1) for port in (syndromes.i, correction.received, *flag_ports)))
-        wiring.connect(m, sequences, solver.i)
+        fork(m, columns, *((port, 1) for port in takers))
+        wiring.connect(m, syndromes.o, solver.i)
         wiring.connect(m, solver.o, correction.errors)
 
         result = correction.o

@@ -14,8 +14,19 @@ from ..stages.division import Division
 from ..stages.group import RowGroup
 from ..stages.message import BeatCounter
 from ..stages.probe import Probe, ProbeWires
-from ..streams import Framer, Gather, Scatter, SkidBuffer, assign, framed, join, named, transfer
-from .axi import AxiCore, chain, clocked_module, spare_bits, through
+from ..streams import (
+    Framer,
+    Gather,
+    Scatter,
+    SkidBuffer,
+    assign,
+    framed,
+    join,
+    named,
+    through,
+    transfer,
+)
+from .axi import AxiCore, chain, clocked_module, spare_bits
 
 
 class Encoder(AxiCore):
@@ -89,13 +100,12 @@ class Encoder(AxiCore):
             skid.i.valid.eq(message.valid | ~reading),
             message.ready.eq(skid.i.ready & reading),
         ]
-        fault = Signal(reset_less=True)
-        with m.If(step & reading):
-            m.d.sync += fault.eq(message.payload.fault.any())
-        if (
-            group.shape.beats(max(group.code.k)) == group.beats
-        ):  # The parity has no beat of its own.
-            fault = message.payload.fault.any()
+        fault = message.payload.fault.any()
+        if group.shape.beats(max(group.code.k)) < group.beats:  # The parity has beats of its own.
+            held_fault = Signal(reset_less=True)
+            with m.If(step & reading):
+                m.d.sync += held_fault.eq(fault)
+            fault = held_fault
         words = Division(m, group, counter, step).encode(message.payload.data)
         assign(m, skid.i, data=words, last=counter.last, fault=fault & counter.last)
         return m

@@ -17,6 +17,7 @@ from ..stages.group import RowGroup
 from ..stages.root_search import RootSearch
 from ..stages.syndromes import Syndromes
 from ..stages.synthesizer import Synthesizer
+from ..stages.synthesizer_control import Schedule
 
 
 class BlockTop(wiring.Component):
@@ -58,9 +59,9 @@ def block_tops(code: IRSCode) -> dict[str, BlockTop]:
     group = RowGroup.whole(code)
     blocks = {
         "syndromes": Syndromes(group),
-        "synthesizer": Synthesizer(group),
+        "synthesizer": Synthesizer(Schedule.for_frames(group)),
         "root_search": RootSearch(group),
-        "error_values": ErrorValues(group, lead=code.n),
+        "error_values": ErrorValues({group: code.n}),
         "correction": Correction(code.n, group.error_column, delay=2 * code.n),
     }
     return {name: BlockTop(block) for name, block in blocks.items()}

@@ -45,8 +45,8 @@ class Accumulator:
         value costs no clock and no logic.
         """
         if held is None:
-            held = Signal(len(partial), name=f"held_{partial.name}", reset_less=True)
-        updated = named(self._m, f"updated_{partial.name}", updated)
+            held = Signal(len(partial), name=f"{partial.name}_held", reset_less=True)
+        updated = named(self._m, f"{partial.name}_updated", updated)
         with self._m.If(self._inner):
             self._m.d.sync += partial.eq(updated)
         with self._m.If(self.capture):

@@ -37,18 +37,20 @@ class Division:
     def _lane(self, lane: int, given: Value) -> Value:
         m, group, counter, code = self._m, self._group, self._counter, self._group.code
         rows, columns = group.in_lane(lane), group.shape.columns
-        updated = Signal(max(code.parity[row] for row in rows) * code.m, name=f"remainder_{lane}")
+        updated = Signal(
+            max(code.parity[row] for row in rows) * code.m, name=f"lane{lane}_remainder"
+        )
         # The division runs as if zeros before the message made it end with a beat.
         late = -code.k[lane] % columns * code.m
         done = self._step & counter.last if late else None
         remainder = delay(m, updated, group.shape.phases, self._step, done)
         aligned, early = given, len(given) - late
         if late:
-            carried = named(m, f"carried_{lane}", given[early:])
+            carried = named(m, f"lane{lane}_carried", given[early:])
             aligned = Cat(delay(m, carried, 1, self._step, done), given[:early])
 
         in_message, leading = counter.in_message(lane), _fit(remainder, len(given))
-        feedback = named(m, f"feedback_{lane}", Mux(in_message, aligned ^ leading, 0))
+        feedback = named(m, f"lane{lane}_feedback", Mux(in_message, aligned ^ leading, 0))
         generators = [(code.first_root[row], code.parity[row]) for row in rows]
         added = counter.phase.pick(generators, partial(self._reduced, feedback))
         m.d.comb += updated.eq(remainder[len(given) :] ^ added)

@@ -2,107 +2,96 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, Module, Mux
-from amaranth.lib import wiring
+from collections.abc import Mapping
 
-from ..gf import Arithmetic
-from ..streams import Fifo, Pipeline, assign, join, sink, source
-from .chien import Sweep, centre, weight_latency, wire_errors
-from .errata import Errata
+from amaranth.hdl import Module, Mux
+from amaranth.lib import stream, wiring
+
+from ..streams import Fifo, Shelf, broadcast, fill, join, queue, sink, source, through
+from .choice import Candidate, Choice
+from .errata import Errata, errata_group
+from .error_values import locator_port
+from .forney import Forney
 from .group import RowGroup
 from .root_search import RootSearch
-
-
-class ErrataForney(wiring.Component):
-    """Forney's formula on each row's own locator and evaluator, one column a clock.
-
-    The ``count`` that it gives is 0: an erased symbol may be right, so only the values can tell.
-    """
-
-    def __init__(self, group: RowGroup) -> None:
-        self._group = group
-        #: From the errata in to column 0 out.
-        self.latency = weight_latency(group.code.m) + 2 + group.code.dual_basis
-        super().__init__({"i": sink(group.errata), "o": source(group.error_column)})
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        group, code, errata = self._group, self._group.code, self.i.payload
-        gf, pipeline, sweep = Arithmetic(m, code.field), Pipeline(m, self.o), Sweep(m, code)
-        m.d.comb += self.i.ready.eq(sweep.run(pipeline.advance, self.i.valid))
-        reason = sweep.hold("verdict", errata.reason)
-
-        errors = []
-        for i, row in enumerate(group.rows):
-            offset = centre(group.parity[i])
-            locator = sweep.terms(
-                f"locator_{i}", errata[f"locator_{i}"], [offset - code.first_root[row]]
-            )
-            evaluator = sweep.terms(f"evaluator_{i}", errata[f"evaluator_{i}"], [offset])
-            numerator = pipeline.register(
-                f"numerator_{i}",
-                Mux(reason.any(), 0, gf.sum(evaluator)),
-                stages=weight_latency(code.m),
-            )
-            errors.append(gf.scale(sweep.roots_and_weights(pipeline, locator, 0)[1], numerator))
-
-        stages = self.latency - 1
-        m.d.comb += self.o.valid.eq(
-            pipeline.register("valid", sweep.running, stages=stages, flag=True)
-        )
-        assign(
-            m,
-            self.o,
-            errors=wire_errors(pipeline, gf, code, Cat(errors)),
-            reason=pipeline.register("reason", reason, stages=stages),
-            last=pipeline.register("last", sweep.loading, stages=stages),
-        )
-        return m
+from .tally import Tally
 
 
 class ErrataValues(wiring.Component):
-    """Stands in for :class:`ErrorValues`, and also takes each column's flags on ``erasures``.
+    """Stands in for :class:`ErrorValues`, and also takes each beat's flags on ``erasures``.
 
-    ``syndromes`` come up to ``lead`` clocks before the ``locator``, and the first flags up to
-    ``flag_lead`` clocks.
+    A candidate's verdict now needs its evaluator, so that comes before the choice. The count comes
+    last: an erased symbol may be right, and only its value can tell.
+
+    :param flag_lead: the clocks from the first flags to the first syndromes.
     """
 
-    def __init__(self, group: RowGroup, lead: int, flag_lead: int) -> None:
-        self._group, self._lead, self._flag_lead = group, lead, flag_lead
-        self._search, self._forney = RootSearch(group), ErrataForney(group)
-        n = group.code.n
-        #: From the locator in to column 0 out.
-        self.latency = self._search.latency + n - 1 + Errata.latency + self._forney.latency
+    def __init__(self, leads: Mapping[RowGroup, int], flag_lead: int, *, all_rows: bool) -> None:
+        group, self._searches = next(iter(leads)), {own: RootSearch(own) for own in leads}
+        rows, found = errata_group(group), {}
+        for own, search in self._searches.items():
+            found[own] = leads[own] + search.latency
+        self._flags = {own: Fifo(group.erasure_column, flag_lead + at) for own, at in found.items()}
+        self._errata = {own: Errata(own, at) for own, at in found.items()}
+        candidates = [
+            Candidate(own, rows.weight, own.outcome, found[own] + e.start, found[own] + e.end)
+            for own, e in self._errata.items()
+        ]
+        self._choice = choice = Choice(candidates, wait=2 * Fifo.latency, all_rows=all_rows)
+        width = rows.degree * group.column_bits
+        self._evaluators = {
+            own.group: queue(width, group.beats, choice.start + Fifo.latency - own.end)
+            for own in candidates
+        }
+        ready = max(own.end + self._evaluators[own.group].latency for own in candidates)
+        self._forney = Forney(rows, choice.o.payload.shape())
+        self._tally = Tally(group, self._forney.o.payload.shape(), "errors")
+        #: From the first syndromes to column 0 out.
+        self.latency = max(choice.start, ready + 1) + self._forney.latency + self._tally.latency
         #: Clocks between frames.
-        self.interval = max(n, Errata.latency)
-        self.probes = [self._search.probe]
+        self.interval = max(group.beats, *(errata.interval for errata in self._errata.values()))
+        self.probes = {own: search.probes for own, search in self._searches.items()}
         super().__init__(
             {
                 "syndromes": sink(group.syndrome_column),
                 "erasures": sink(group.erasure_column),
-                "locator": sink(group.locator),
-                "o": source(group.error_column),
+                **{locator_port(own): sink(own.locator) for own in leads},
+                "o": source(self._tally.o.payload.shape()),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        group = self._group
-        m.submodules.root_search = search = self._search
-        m.submodules.errata = errata = Errata(group)
+        m.submodules.choice = choice = self._choice
         m.submodules.forney = forney = self._forney
-        frames = -(-(self._lead + search.latency) // group.code.n)
-        m.submodules.syndrome_queue = kept = Fifo(group.syndrome_column, group.rounds * frames)
-        m.submodules.erasure_queue = flags = Fifo(group.depth, self._flag_lead + search.latency)
+        evaluators = [self._candidate(m, group) for group in self._errata]
+        broadcast(m, self.syndromes, *(errata.syndromes for errata in self._errata.values()))
+        broadcast(m, self.erasures, *(flags.i for flags in self._flags.values()))
 
-        wiring.connect(m, wiring.flipped(self.syndromes), kept.i)
-        wiring.connect(m, kept.o, errata.syndromes)
-        wiring.connect(m, wiring.flipped(self.locator), search.i)
-        join(m, flags.i, self.erasures)
-        m.d.comb += flags.i.payload.eq(self.erasures.payload.erased)
-        join(m, errata.columns, search.o, flags.o)
-        found = {name: search.o.payload[name] for name in ("root", "reason", "length", "last")}
-        assign(m, errata.columns, erased=flags.o.payload, **found)
-        wiring.connect(m, errata.o, forney.i)
-        wiring.connect(m, forney.o, wiring.flipped(self.o))
+        chosen = evaluators[0].payload
+        if len(evaluators) > 1:
+            saved = through(m, "saved_queue", choice.saved, Shelf(1, 1))
+            chosen = Mux(saved.payload, evaluators[1].payload, chosen)
+            evaluators.append(saved)
+        elif "saved" in choice.signature.members:
+            m.d.comb += choice.saved.ready.eq(1)
+        join(m, forney.evaluator, *evaluators)
+        m.d.comb += forney.evaluator.payload.eq(chosen)
+        wiring.connect(m, choice.o, forney.weights)
+        wiring.connect(m, through(m, "tally", forney.o, self._tally), wiring.flipped(self.o))
         return m
+
+    def _candidate(self, m: Module, group: RowGroup) -> stream.Interface:
+        """Lead a group's locators to the choice, and return the stream of its evaluators."""
+        m.submodules[f"{group.name}_errata"] = errata = self._errata[group]
+        m.submodules[f"{group.name}_erasure_queue"] = flags = self._flags[group]
+        locator = wiring.flipped(getattr(self, locator_port(group)))
+        found = through(m, f"{group.name}_search", locator, self._searches[group])
+        join(m, errata.columns, found, flags.o)
+        invalid = found.payload.reason.any() if group.shared else found.payload.rows
+        fill(m, errata.columns, flags.o, found, invalid=invalid)
+        weights, verdict = self._choice.ports(group)
+        wiring.connect(m, errata.weights, weights)
+        wiring.connect(m, errata.verdict, verdict)
+        kept = self._evaluators[group]
+        return through(m, f"{group.name}_evaluator_queue", errata.evaluator, kept)

@@ -1,131 +1,91 @@
-"""From a locator and the syndromes to the values that correct a frame."""
+"""From locators and the syndromes to the values that correct a frame."""
 
 from __future__ import annotations
 
-from amaranth.hdl import Module, Mux, Signal
-from amaranth.lib import stream, wiring
+from collections.abc import Mapping
+from dataclasses import replace
 
-from ..streams import Fifo, Ring, Table, Turn, assign, fork, join, sink, source, transfer
-from .evaluator import Evaluator, evaluator_clocks
-from .forney import Forney
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+
+from ..streams import Fifo, broadcast, fill, fork, sink, source, through
+from .choice import Candidate, Choice
+from .evaluator import Evaluator
+from .forney import Forney, denominator_offset
 from .group import RowGroup
 from .root_search import RootSearch
+from .tally import Tally
+
+
+def locator_port(group: RowGroup) -> str:
+    """The name of the stream that takes a group's locators."""
+    return "locator" if group.shared else "row_locators"
 
 
 class ErrorValues(wiring.Component):
-    """The root search and the evaluator side by side, then Forney's formula.
+    """A root search for each candidate, the choice, and then one evaluator and Forney's formula.
 
-    For each frame, ``syndromes`` takes the :attr:`RowGroup.syndrome_column` beats, one every
-    ``pace`` clocks. ``locator`` takes the :attr:`RowGroup.locator` ``lead`` clocks after they
-    begin, and ``o`` gives its beats of :attr:`RowGroup.error_column`. Other timing only stalls.
+    For each frame, ``syndromes`` takes the :attr:`RowGroup.syndrome_column` beats. Each group of
+    ``leads`` has a stream for its :attr:`RowGroup.locator` beats, which come that many clocks
+    after the first syndromes. ``o`` gives the beats of ``errors`` with the frame's verdict.
+    Other timing only stalls.
+
+    The evaluator has a frame's time. It runs beside the search of a lone shared locator, and
+    otherwise while the changed columns are counted.
     """
 
-    def __init__(self, group: RowGroup, lead: int, pace: int = 1) -> None:
-        self._group, self._lead, self._pace = group, lead, pace
-        n, phases = group.shape.steps(group.code.n), group.shape.phases
-        self._kept = kept = group.round_beats(group.degree)
-        self._search, self._forney = RootSearch(group), Forney(group)
-        self._verdict_delay = self._search.latency + n - 1 + Fifo.latency
-        # An evaluator stays where it was computed until its verdict arrives, a little into the
-        # next frame's time. Where too little of that time is left, it moves to a queue instead.
-        spare = 2 * n - self._verdict_delay - 1
-        self._queued = spare < kept and phases == 1
-        budget = max(n - 2, kept) if self._queued else spare
-        if phases > 1:  # They wait in a ring, which must be empty before the next frame's first.
-            budget = max(n - 3, kept)
-        lanes = next(
-            lanes
-            for lanes in range(1 if group.shape.rounds == 1 else group.degree, group.degree + 1)
-            if evaluator_clocks(group, lanes) <= budget
-        )
-        self._evaluator = Evaluator(group, lanes)
-        start, self.interval = self._verdict_delay, max(group.beats, self._evaluator.latency)
-        if phases > 1:
-            start = max(start, self._evaluator.latency + Ring.latency)
-            self.interval = max(self.interval, start + phases - self._evaluator.latency // phases)
-        #: From the locator in to column 0 out.
-        self.latency = start + self._forney.latency
-        self.probes = [self._search.probe]
+    def __init__(self, leads: Mapping[RowGroup, int], *, all_rows: bool = False) -> None:
+        groups = list(leads)
+        group = replace(groups[0], highest_power=max(own.degree for own in groups))
+        period = group.beats
+        self._searches = {own: RootSearch(own, denominator_offset(group)) for own in groups}
+        candidates = [
+            Candidate(own, own.weight, own.verdict, start, start + search.beats - 1)
+            for own, search in self._searches.items()
+            for start in [leads[own] + search.latency]
+        ]
+        # The weights may wait a little for the evaluators, or a frame's time for rows in phases.
+        wait = 3 * Fifo.latency + period * (group.shared and group.shape.phases > 1)
+        self._choice = choice = Choice(candidates, wait=wait * group.shared, all_rows=all_rows)
+        self._tally = None
+        weights, weighed = choice.o, choice.start
+        if not group.shared:
+            self._tally = Tally(group, weights.payload.shape(), "weight", wait)
+            weights, weighed = self._tally.o, weighed + self._tally.latency
+        self._evaluator = evaluator = Evaluator(group, leads, choice.decided, weighed - 1)
+        self._forney = Forney(group, weights.payload.shape())
+        #: From the first syndromes to column 0 out.
+        self.latency = evaluator.latency + 1 + self._forney.latency
+        #: Clocks between frames.
+        self.interval = max(period, evaluator.interval)
+        self.probes = {own: search.probes for own, search in self._searches.items()}
         super().__init__(
             {
                 "syndromes": sink(group.syndrome_column),
-                "locator": sink(group.locator),
-                "o": source(group.error_column),
+                **{locator_port(own): sink(own.locator) for own in groups},
+                "o": source(self._forney.o.payload.shape()),
             }
-        )
-
-    def _syndromes_waiting(self) -> int:
-        """The most beats that are in the queue at once, with frames back to back."""
-        group, n, kept = self._group, self._group.beats, self._kept
-        start = self._lead + self._verdict_delay - n + 1
-        per_beat = (self._evaluator.latency - 2) // kept
-        # The synthesizer may skip a part of the first beat, and so be up to one beat ahead.
-        skipped = group.round_beats(group.rounds) - kept - (group.shape.rounds > 1)
-        stays = [(self._pace * (skipped + i), start + per_beat * (i + 1)) for i in range(kept)]
-        return max(
-            sum((now - enter) // n - (now - leave - 1) // n for enter, leave in stays)
-            for now, _ in stays
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        group, phases = self._group, self._group.shape.phases
-        m.submodules.root_search = search = self._search
+        m.submodules.choice = choice = self._choice
         m.submodules.evaluator = evaluator = self._evaluator
         m.submodules.forney = forney = self._forney
-
-        self._keep_syndromes(m)
-        fork(m, self.locator, (search.i, 1), (evaluator.locator, 1))
-        m.d.comb += [
-            port.payload.eq(self.locator.payload) for port in (search.i, evaluator.locator)
-        ]
-
-        # Weights that leave slowly must not hold up the next frame's search.
-        room = group.shape.steps(group.code.n) + Fifo.latency * (1 if phases == 1 else 3)
-        m.submodules.weight_queue = weights = Fifo(group.weight, room)
-        m.submodules.verdict_queue = verdicts = Fifo(group.verdict, 2)
-        found = search.o.payload
-        fork(m, search.o, (weights.i, 1), (verdicts.i, found.last))
-        assign(m, weights.i, weight=found.weight)
-        assign(m, verdicts.i, reason=found.reason, count=found.count)
-        wiring.connect(m, weights.o, forney.weights)
-        wiring.connect(m, verdicts.o, forney.verdict)
-
-        evaluators, shape = evaluator.o, evaluator.o.payload.shape()
-        if self._queued or phases > 1:
-            frames = -(-self._verdict_delay // group.beats)
-            queue = Fifo(shape, frames) if self._queued else Ring(shape, phases)
-            m.submodules.evaluator_queue = queue
-            wiring.connect(m, evaluator.o, queue.i)
-            evaluators = queue.o
-        wiring.connect(m, evaluators, forney.evaluator)
+        wiring.connect(m, wiring.flipped(self.syndromes), evaluator.syndromes)
+        for group, search in self._searches.items():
+            m.submodules[f"{group.name}_search"] = search
+            kept = getattr(evaluator, f"{group.name}_locator")
+            broadcast(m, getattr(self, locator_port(group)), search.i, kept)
+            weights, verdict = choice.ports(group)
+            fork(m, search.o, (weights, 1), (verdict, search.o.payload.last))
+            fill(m, weights, search.o)
+            fill(m, verdict, search.o)
+        weights = choice.o
+        if self._tally:
+            weights = through(m, "tally", weights, self._tally)
+            wiring.connect(m, choice.saved, evaluator.saved)
+        wiring.connect(m, weights, forney.weights)
+        wiring.connect(m, evaluator.o, forney.evaluator)
         wiring.connect(m, forney.o, wiring.flipped(self.o))
         return m
-
-    def _keep_syndromes(self, m: Module) -> None:
-        """Only the last ``degree`` rounds are kept, until the evaluator has worked through them."""
-        group, given, wanted = self._group, self.syndromes.payload, self._evaluator.syndromes
-        phases, rounds = group.shape.phases, group.round_beats(group.rounds)
-        port: stream.Interface
-        if phases == 1:
-            m.submodules.syndrome_queue = queue = Fifo(
-                wanted.payload.shape(), self._syndromes_waiting()
-            )
-            port = queue.i
-            assign(m, port, symbols=given.symbols, last=given.last)
-            wiring.connect(m, queue.o, wanted)
-        else:
-            frames = -(-(self._lead + self._evaluator.latency) // group.beats)
-            m.submodules.syndrome_table = table = Table(
-                len(given.symbols), self._kept, phases, frames
-            )
-            port = table.i
-            m.d.comb += port.payload.eq(given.symbols)
-            join(m, wanted, table.o)
-            last = Turn(m, "round", self._kept, transfer(wanted)).last
-            assign(m, wanted, symbols=table.o.payload, last=last)
-        index = Signal(range(rounds * phases + 1))
-        with m.If(transfer(self.syndromes)):
-            m.d.sync += index.eq(Mux(given.last, 0, index + 1))
-        skipped = (rounds - self._kept) * phases
-        fork(m, self.syndromes, (port, index >= skipped if skipped else 1))

@@ -1,101 +1,119 @@
-"""Each row's error evaluator, computed while the root search runs."""
+"""Each row's error evaluator, from the locator that the row is corrected with."""
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal
-from amaranth.lib import data, wiring
+from collections.abc import Mapping
 
-from ..gf import Arithmetic, symbols
-from ..streams import Turn, assign, named, select, sink, source, transfer
+from amaranth.hdl import Cat, Const, Module, Mux, Value
+from amaranth.lib import stream, wiring
+
+from ..gf import symbols
+from ..streams import Collect, Fifo, Ring, Shelf, join, queue, sink, source, through
 from .group import RowGroup
-
-
-def evaluator_clocks(group: RowGroup, lanes: int) -> int:
-    """The clocks of multiplying that an :class:`Evaluator` needs for one phase's rows."""
-    return group.round_beats(group.degree) * -(-group.degree // lanes)
+from .product import Blocks, Product
 
 
 class Evaluator(wiring.Component):
     """Computes the terms of Lambda(x) S(x) from x^(n-k) up: the high-order evaluator.
 
-    Those are what a filter with the taps Lambda still holds after the last syndrome, and only the
-    last ``degree`` syndromes reach them. Each syndrome updates ``lanes`` terms a clock. Where a
-    beat has several rounds, that must be all terms.
+    Only the last syndromes reach those, so rows of any length are alike. ``syndromes`` takes a
+    frame's beats, and each group of ``leads`` has a stream of locators. ``o`` gives, for each
+    phase, ``degree`` columns of coefficients, the lowest power first.
 
-    ``locator`` takes Lambda, ``syndromes`` the last ``degree`` rounds, and ``o`` gives ``degree``
-    columns of coefficients, the lowest power first. Those two do so for each phase in turn.
+    All times count from a frame's first syndromes.
+
+    :param leads: when each group's locators come.
+    :param decided: unless the locator is shared, when ``saved`` says whether to use the shared one.
+    :param due: when the result is wanted.
     """
 
-    def __init__(self, group: RowGroup, lanes: int) -> None:
-        self._group, self._lanes = group, lanes
-        #: From the locator in to the last evaluator out, and also between frames.
-        self.latency = (evaluator_clocks(group, lanes) + 2) * group.shape.phases
-        syndromes = {"symbols": group.syndrome_column["symbols"].width, "last": 1}
-        super().__init__(
-            {
-                "locator": sink(group.locator),
-                "syndromes": sink(data.StructLayout(syndromes)),
-                "o": source(data.StructLayout({"evaluator": group.degree * group.column_bits})),
-            }
+    def __init__(
+        self, group: RowGroup, leads: Mapping[RowGroup, int], decided: int, due: int
+    ) -> None:
+        self._group, self._candidates = group, list(leads)
+        period, phases, width = group.beats, group.shape.phases, group.degree * group.column_bits
+        inputs = {f"{own.name}_locator": (own.locator, at, own.turns) for own, at in leads.items()}
+        if not group.shared:
+            inputs["saved"] = 1, decided, 1
+        # The queues add one to three clocks to this. Sizes follow from the worst case.
+        last = max(at for _, at, _ in inputs.values())
+        time = due - last - 1
+        blocks = Blocks.smallest(
+            group.round_beats(group.degree), lambda own: self._interval(own, time) <= period
         )
+        #: Clocks between frames.
+        self.interval = self._interval(blocks, time)
+
+        # A result that waits where it was collected holds up the next frame's first block.
+        ready, first = self._ready(blocks), blocks.steps[0] if phases == 1 else blocks.clocks + 1
+        stall = max(max(ready, time) + phases - period - first - Collect.latency - 1, 0)
+        self._store: Ring | Shelf | Fifo | None = None
+        if phases > 1:
+            self._store = Ring(width, phases)
+        elif stall and blocks.clocks + stall + Fifo.latency >= period:
+            self._store, stall = queue(width, period, time - ready), 0
+            ready += self._store.latency
+        busy = phases * blocks.clocks + stall
+        self._queues = {
+            name: queue(payload, period, last + Fifo.latency - at, busy, words)
+            for name, (payload, at, words) in inputs.items()
+        }
+        start = max(at + self._queues[name].latency for name, (_, at, _) in inputs.items())
+        #: When the result is taken.
+        self.latency = max(start + ready, due)
+        self._product = Product(group, blocks, -(-(start + busy + 1) // period), backward=True)
+        self._collect = Collect(len(self._product.o.payload), len(blocks.steps), gapless=phases > 1)
+        ports = {name: sink(payload) for name, (payload, _, _) in inputs.items()}
+        super().__init__({"syndromes": sink(group.syndrome_column), **ports, "o": source(width)})
+
+    def _ready(self, blocks: Blocks) -> int:
+        """From the start to the first result."""
+        phases = self._group.shape.phases
+        clocks = phases * blocks.clocks - 1 + Product.latency + Collect.latency
+        return clocks + Ring.latency * (phases > 1)
+
+    def _interval(self, blocks: Blocks, due: int) -> int:
+        """The phases' results wait in a ring, which must be empty before the next frame's come."""
+        phases, clocks = self._group.shape.phases, blocks.clocks
+        if phases == 1:
+            return clocks + 1
+        later, emptied = (phases - 1) * clocks, max(self._ready(blocks), due) + phases
+        return max(phases * clocks + 1, later + phases + 2, -(-(emptied + later) // 2))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        group, lanes, width = self._group, self._lanes, self._group.code.m
-        gf = Arithmetic(m, group.code.field)
-        slices = -(-group.degree // lanes)
-        taps = Signal(group.degree * width, reset_less=True)
-        loaded = Signal()
-        full = Signal()
-        m.d.comb += self.locator.ready.eq(~loaded)
-        with m.If(~loaded):
-            m.d.sync += [
-                taps.eq(self.locator.payload.locator[width:]),
-                loaded.eq(self.locator.valid),
-            ]
+        group, width = self._group, self._group.code.m
+        m.submodules.product = product = self._product
+        join(m, product.syndromes, self.syndromes)
+        m.d.comb += product.syndromes.payload.eq(self.syndromes.payload.symbols)
 
-        number = Signal(max(slices - 1, 1).bit_length())
-        last_slice = named(m, "last_slice", number == slices - 1)
-        finished = Signal()
-        free = loaded & ~full & ~finished if group.shape.phases > 1 else loaded & ~full
-        issue = named(m, "issue", free & self.syndromes.valid)
-        m.d.comb += self.syndromes.ready.eq(free & last_slice)
-        finish = named(m, "finish", transfer(self.syndromes) & self.syndromes.payload.last)
-        with m.If(issue):
-            m.d.sync += number.eq(Mux(last_slice, 0, number + 1))
-        phase = Turn(m, "phase", group.shape.phases, finish)
-        with m.If(finish & phase.last):
-            m.d.sync += loaded.eq(0)
+        heads = []
+        for name, kept in self._queues.items():
+            heads.append(through(m, f"{name}_queue", wiring.flipped(getattr(self, name)), kept))
+            each_phase = name == "rows_locator"
+            m.d.comb += kept.o.ready.eq(product.finished & (each_phase | product.last_phase))
+        taps, *others = map(self._taps, self._candidates, heads)
+        for shared in others:
+            copies = Cat(tap.replicate(group.lanes) for tap in symbols(shared, width))
+            taps = Mux(heads[-1].payload, copies, taps)
+        m.d.comb += [product.offered.eq(Cat(h.valid for h in heads).all()), product.taps.eq(taps)]
 
-        padded = Cat(taps, Const(0, (slices * lanes - group.degree) * width))
-        factors = Signal(lanes * width, reset_less=True)
-        column = Signal(len(self.syndromes.payload.symbols), reset_less=True)
-        issued = Signal()
-        at_top = Signal(reset_less=True)
-        m.d.sync += [
-            factors.eq(select(number, symbols(padded, lanes * width))),
-            column.eq(self.syndromes.payload.symbols),
-            issued.eq(issue),
-            at_top.eq(last_slice),
-            finished.eq(finish),
-            full.eq(finished | (full & ~self.o.ready)),
-        ]
-
-        # The terms circle through the multipliers, dropping one power a turn. A zero enters at
-        # the top, so the last frame's terms are gone after `degree` turns without being cleared.
-        terms = Signal(slices * lanes * group.column_bits, reset_less=True)
-        bits, turned = group.column_bits, terms
-        for syndromes in symbols(column, bits):
-            above = [*symbols(turned, bits)[1:], Const(0, bits)][:lanes]
-            top = (group.degree - 1) % lanes
-            above[top] = Mux(at_top, 0, above[top])
-            updated = [
-                term ^ gf.scale(factor, syndromes)
-                for term, factor in zip(above, symbols(factors, width), strict=True)
-            ]
-            turned = named(m, "turned", Cat(turned[lanes * bits :], *updated))
-        with m.If(issued):
-            m.d.sync += terms.eq(turned)
-        m.d.comb += self.o.valid.eq(full)
-        assign(m, self.o, evaluator=terms[: group.degree * group.column_bits])
+        # The product gives the highest power first, and ends with the constant term.
+        terms = through(m, "collect", product.o, self._collect)
+        result = self.o
+        if self._store is not None:
+            m.submodules.store = self._store
+            wiring.connect(m, self._store.o, wiring.flipped(self.o))
+            result = self._store.i
+        join(m, result, terms)
+        m.d.comb += result.payload.eq(Cat(symbols(terms.payload, group.column_bits)[::-1]))
         return m
+
+    def _taps(self, own: RowGroup, port: stream.Interface) -> Value:
+        """The locators' coefficients, down from the highest power that the product has room for."""
+        group, width = self._group, self._group.code.m
+        missing = group.round_beats(group.degree) * group.shape.rounds - own.degree
+        locators = symbols(port.payload.locator, (own.degree + 1) * width)
+        return self._product.chunk(
+            [[Const(0, width)] * missing + symbols(locator, width)[::-1] for locator in locators]
+        )

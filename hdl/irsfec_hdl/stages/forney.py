@@ -6,70 +6,73 @@ from amaranth.hdl import Cat, Module, Mux
 from amaranth.lib import data, wiring
 
 from ..gf import Arithmetic, symbols
-from ..streams import Pipeline, assign, sink, source, transfer
+from ..streams import Pipeline, assign, sink, source
 from .chien import Sweep, centre, wire_errors
 from .group import RowGroup
+
+
+def denominator_offset(group: RowGroup) -> int:
+    """The power of x that turns a locator's odd terms into the denominator for the first row."""
+    return centre(group.degree) - group.forney_offset(0)
 
 
 class Forney(wiring.Component):
     """Evaluates each row's evaluator at every column, and multiplies by the column's weight.
 
-    A frame starts once its ``verdict`` is known, so a failed one has only zeros. ``o`` gives its
-    beats of :attr:`RowGroup.error_column`, with the values as on the wire. ``evaluator`` takes one
-    beat for each phase.
+    ``evaluator`` takes one beat for each phase, without a gap. ``weights`` takes the beats of
+    :attr:`RowGroup.weight` with the frame's verdict, which ``o`` passes on beside the ``errors``,
+    as on the wire. A failed frame gets only zeros; rows that fail alone must have no weights.
     """
 
-    def __init__(self, group: RowGroup) -> None:
+    def __init__(self, group: RowGroup, weights: data.StructLayout) -> None:
         self._group = group
-        #: From the verdict in to column 0 out.
-        self.latency = 3 + group.code.dual_basis
-        evaluator = data.StructLayout({"evaluator": group.degree * group.column_bits})
+        #: From a beat's weights in to its errors out. The evaluators are taken a clock earlier.
+        self.latency = 2 + group.code.dual_basis
+        self._passed = {key: shape for key, shape in weights.members.items() if key != "weight"}
         super().__init__(
             {
-                "evaluator": sink(evaluator),
-                "verdict": sink(group.verdict),
-                "weights": sink(group.weight),
-                "o": source(group.error_column),
+                "evaluator": sink(group.degree * group.column_bits),
+                "weights": sink(weights),
+                "o": source(data.StructLayout({"errors": group.beat_bits, **self._passed})),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        group, code = self._group, self._group.code
+        group, code, given = self._group, self._group.code, self.weights.payload
         gf, pipeline = Arithmetic(m, code.field), Pipeline(m, self.o)
         sweep = Sweep(m, code, group.shape)
         step = ~sweep.running | (pipeline.advance & self.weights.valid)
-        load = sweep.run(step, self.evaluator.valid & self.verdict.valid)
-        later_rows = step & sweep.running & sweep.filling & ~sweep.loading
+        sweep.run(step, self.evaluator.valid)
+        spent = sweep.phase.last if group.shared else 1
         m.d.comb += [
-            self.evaluator.ready.eq(load & self.verdict.valid | later_rows),
-            self.weights.ready.eq(sweep.running & pipeline.advance & sweep.phase.last),
+            self.evaluator.ready.eq(step & sweep.filling),
+            self.weights.ready.eq(sweep.running & pipeline.advance & spent),
         ]
-        # The verdict is released a clock late, which keeps its queue off the stall path.
-        m.d.sync += self.verdict.ready.eq(transfer(self.evaluator) & sweep.loading)
-        reason, count = (sweep.hold(key, self.verdict.payload[key]) for key in ("reason", "count"))
 
-        coefficients = symbols(self.evaluator.payload.evaluator, code.m)
-        base, sums = centre(group.degree) - group.forney_offset(0), []
+        coefficients, sums = symbols(self.evaluator.payload, code.m), []
         for lane in range(group.lanes):
-            offsets = [base + group.forney_offset(row) for row in group.in_lane(lane)]
-            terms = sweep.terms(f"terms_{lane}", Cat(coefficients[lane :: group.lanes]), offsets)
+            rows, evaluator = group.in_lane(lane), Cat(coefficients[lane :: group.lanes])
+            offsets = [denominator_offset(group) + group.forney_offset(row) for row in rows]
+            terms = sweep.terms(f"lane{lane}_terms", evaluator, offsets)
             sums.append(symbols(sweep.sums(terms, offsets[0]), code.m))
         numerators = pipeline.register("numerators", Cat(zip(*sums, strict=True)))
-        weights = pipeline.register("weight", Mux(reason.any(), 0, self.weights.payload.weight))
-        columns = zip(symbols(weights, code.m), symbols(numerators, group.column_bits), strict=True)
-        errors = Cat(gf.scale(weight, column) for weight, column in columns)
+        weight = (
+            given.weight if "rows" in self._passed else Mux(given.reason.any(), 0, given.weight)
+        )
+        weights = symbols(pipeline.register("weight", weight), code.m)
+        pairs = zip(weights, symbols(numerators, len(numerators) // len(weights)), strict=True)
+        errors = Cat(gf.scale(*pair) for pair in pairs)
 
-        stages = self.latency - 1
+        passed = {key: given[key] for key in self._passed} | {"last": sweep.loading}
+        valid = sweep.running & self.weights.valid
         m.d.comb += self.o.valid.eq(
-            pipeline.register("valid", sweep.running & self.weights.valid, stages=stages, flag=True)
+            pipeline.register("valid", valid, stages=self.latency, flag=True)
         )
         assign(
             m,
             self.o,
             errors=wire_errors(pipeline, gf, code, errors),
-            reason=pipeline.register("reason", reason, stages=stages),
-            count=pipeline.register("count", count, stages=stages),
-            last=pipeline.register("last", sweep.loading, stages=stages),
+            **{k: pipeline.register(k, value, stages=self.latency) for k, value in passed.items()},
         )
         return m

@@ -1,4 +1,4 @@
-"""Rows that share a locator, and the payloads that pass between their stages."""
+"""Rows that go through the stages together, and the payloads that pass between their stages."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from irsfec import IRSCode
 from irsfec.code import max_radius
 from irsfec.reference import locator_terms
 
-from ..shape import COLUMN, Shape, synthesis_clocks
+from ..shape import COLUMN, Shape
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class RowGroup:
     code: IRSCode
     rows: tuple[int, ...]
     shape: Shape = COLUMN
+    #: The rows have one locator. Otherwise each has its own.
+    shared: bool = True
+    #: The :attr:`degree`, if not that of the rows' own locators.
+    highest_power: int | None = None
 
     @classmethod
     def whole(cls, code: IRSCode, shape: Shape = COLUMN) -> RowGroup:
@@ -35,6 +39,21 @@ class RowGroup:
     def lanes(self) -> int:
         """The rows that are in one beat."""
         return self.depth // self.shape.phases
+
+    @property
+    def name(self) -> str:
+        """What starts the names of its stages."""
+        return "shared" if self.shared else "rows"
+
+    @property
+    def locators(self) -> int:
+        """The locators of the rows in one beat."""
+        return 1 if self.shared else self.lanes
+
+    @property
+    def turns(self) -> int:
+        """How many such sets of locators a frame has."""
+        return 1 if self.shared else self.shape.phases
 
     @property
     def column_bits(self) -> int:
@@ -69,27 +88,22 @@ class RowGroup:
         """The rounds of Algorithm 1, M."""
         return max(self.parity)
 
-    @property
-    def t_max(self) -> int:
-        """The longest locator that is accepted."""
-        return max_radius(self.parity)
+    def t_max(self, row: int) -> int:
+        """The longest locator that is accepted for the group's row."""
+        return max_radius(self.parity if self.shared else [self.parity[row]])
+
+    def degree_of(self, row: int) -> int:
+        """The highest power of x that the model keeps of that locator."""
+        return locator_terms(self.parity if self.shared else [self.parity[row]]) - 1
 
     @property
     def degree(self) -> int:
         """The highest power of x that a locator register holds."""
-        return locator_terms(self.parity) - 1
+        return self.highest_power or self.degree_of(self.parity.index(self.rounds))
 
-    @property
-    def slices(self) -> int:
-        """The clocks in half a step of the synthesizer. Rows in phases leave time for several."""
-        if self.shape.phases == 1:
-            return 1
-        terms, clocks = self.degree + 1, self.beats - self.shape.phases
-        fitting = (
-            n for n in range(terms, 1, -1) if synthesis_clocks(self.depth, self.rounds, n) <= clocks
-        )
-        most = next(fitting, 1)
-        return -(-terms // -(-terms // most))
+    def solutions(self, lane: int) -> tuple[int, ...]:
+        """Where the model's trace has the solutions of a lane's rows, if each has its own."""
+        return tuple(self.rows[row] for row in self.in_lane(lane))
 
     def forney_offset(self, i: int) -> int:
         """The power of x by which the i-th row's evaluator is multiplied in Forney's formula.
@@ -106,35 +120,33 @@ class RowGroup:
 
     @property
     def locator(self) -> data.StructLayout:
-        """Lambda(x), constant term first, and t."""
-        bits = (self.degree + 1) * self.code.m
-        return data.StructLayout({"locator": bits, "length": range(self.rounds + 1)})
+        """Lambda(x), constant term first, and t, for each of :attr:`locators`."""
+        bits = (self.degree + 1) * self.code.m, self.rounds.bit_length()
+        return data.StructLayout(
+            {"locator": self.locators * bits[0], "length": self.locators * bits[1]}
+        )
 
     @property
-    def weight(self) -> data.StructLayout:
-        """For each column, the inverse of Forney's denominator at a root, and 0 elsewhere."""
-        return data.StructLayout({"weight": self.shape.columns * self.code.m})
+    def weight(self) -> dict[str, int]:
+        """For each column and locator, the inverse of Forney's denominator at a root, or else 0."""
+        return {"weight": self.shape.columns * self.locators * self.code.m}
 
     @property
     def erasure_column(self) -> data.StructLayout:
-        """One column's erasure flags."""
-        return data.StructLayout({"erased": self.depth, "last": 1})
+        """One beat's erasure flags."""
+        return data.StructLayout({"erased": self.depth * self.shape.columns, "last": 1})
 
     @property
-    def errata(self) -> data.StructLayout:
-        """Each row's errata locator and evaluator, and the frame's :class:`irsfec.Reason`."""
-        fields = {"reason": 3}
-        for i, parity in enumerate(self.parity):
-            fields[f"locator_{i}"] = (parity + 1) * self.code.m
-            fields[f"evaluator_{i}"] = parity * self.code.m
-        return data.StructLayout(fields)
+    def outcome(self) -> dict[str, int]:
+        """A frame's :class:`irsfec.Reason` and, if they fail one by one, the ``rows`` that did."""
+        return {"reason": 3} if self.shared else {"reason": 3, "rows": self.depth}
 
     @property
-    def verdict(self) -> data.StructLayout:
-        """A frame's :class:`irsfec.Reason`, and the number of columns to correct."""
-        return data.StructLayout({"reason": 3, "count": range(self.degree + 1)})
+    def verdict(self) -> dict[str, int]:
+        """The outcome and, for a shared locator, the number of columns to correct."""
+        return self.outcome | ({"count": self.degree.bit_length()} if self.shared else {})
 
     @property
     def error_column(self) -> data.StructLayout:
         """The values to add to one beat, with the frame's verdict."""
-        return data.StructLayout({"errors": self.beat_bits, **self.verdict.members, "last": 1})
+        return data.StructLayout({"errors": self.beat_bits, **self.verdict, "last": 1})

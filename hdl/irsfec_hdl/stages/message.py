@@ -26,7 +26,7 @@ class BeatCounter:
         """Whether the column at this place in the beat comes before the frame's ``column``."""
         count = max(self._group.shape.steps(column - place), 0)
         if count not in self._flags:
-            self._flags[count] = flag = Signal(init=1, name=f"before_{count}")
+            self._flags[count] = flag = Signal(init=1, name=f"before_step{count}")
             with self._m.If(self._step):
                 still = flag & (self.column.index != count - 1)
                 self._m.d.sync += flag.eq(self.column.last | still)

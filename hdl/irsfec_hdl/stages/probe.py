@@ -18,11 +18,17 @@ class Probe:
     stage: str
     valid: Signal
     fields: Mapping[str, Signal | list[Signal]]
-    #: The index of the row group, as in :attr:`irsfec.reference.Trace.solutions`.
-    solution: int = 0
-    #: The probe sees the frames whose number is ``engine`` modulo ``engines``.
+    #: The row groups that take turns at the stage, as in :attr:`irsfec.reference.Trace.solutions`.
+    solutions: tuple[int, ...] = (0,)
+    #: The events in one turn. If that is more than a solution has, its own are the last.
+    run: int = 1
+    #: The probe sees the frames, or the turns, whose number is ``engine`` modulo ``engines``.
     engine: int = 0
     engines: int = 1
+    #: The words at the start of each frame that the stage does not go through.
+    skipped: int = 0
+    #: The words before a frame's first, which fill its first event.
+    padding: int = 0
     #: The beats that one of the trace's words comes in, lowest bits first.
     beats: int = 1
 
@@ -52,13 +58,18 @@ class ProbeWires:
         m.d.comb += [wire.eq(signal) for wire, signal in self._copies]
 
     def _describe(self, probe: Probe) -> dict[str, object]:
-        stem = f"probe_{probe.stage}_{probe.solution}_{probe.engine}"
+        stem = f"probe_{probe.stage}_{probe.solutions[0]}_{probe.engine}"
         return {
             "stage": probe.stage,
-            "solution": probe.solution,
+            "solution": probe.solutions[0],
+            **({"solutions": list(probe.solutions)} if len(probe.solutions) > 1 else {}),
             "engine": probe.engine,
             "engines": probe.engines,
-            **({"beats": probe.beats} if probe.beats > 1 else {}),
+            **{
+                key: value
+                for key in ("run", "skipped", "padding", "beats")
+                if (value := getattr(probe, key)) != getattr(Probe, key)
+            },
             "valid": self._wire(f"{stem}_valid", probe.valid),
             "fields": {
                 name: [self._wire(f"{stem}_{name}_{i}", item) for i, item in enumerate(field)]

@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from dataclasses import replace
+
+from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 
-from irsfec import IRSCode
-from irsfec.code import root_power
-
-from ..gf import Arithmetic, symbols
-from ..streams import Pipeline, assign, named, sink, source, transfer
-from .accumulator import Accumulator
+from ..gf import symbols
+from ..streams import (
+    Fifo,
+    Pipeline,
+    Table,
+    assign,
+    fork,
+    join,
+    named,
+    queue,
+    select,
+    sink,
+    source,
+    through,
+    transfer,
+)
 from .group import RowGroup
-from .probe import Probe
-
-
-def with_root(gf: Arithmetic, code: IRSCode, polynomial: Value, flagged: Value) -> Value:
-    """One column's step in multiplying a polynomial by 1 - X x for each flagged column's X.
-
-    As in Horner's rule, the newest column counts as X = 1 and each step moves the older ones on,
-    by substituting beta x for x. Constant multipliers are then enough.
-    """
-    powers = [root_power(code, i) for i in range(len(polynomial) // code.m)]
-    moved = gf.constant_multiply(polynomial, powers)
-    return moved ^ Cat(Const(0, code.m), Mux(flagged, moved, 0))[: len(moved)]
+from .marks import Marks
+from .probe import Probe, words
+from .product import Blocks, Product
 
 
 class Shortening(wiring.Component):
@@ -33,15 +36,34 @@ class Shortening(wiring.Component):
     to ``o``, where each erasure makes one more of a row's first syndromes not ``usable``.
     """
 
-    latency = 1
-
-    def __init__(self, code: IRSCode) -> None:
-        self._group = group = RowGroup.whole(code)
-        #: Clocks between frames: Psi is held until the last syndrome has passed.
-        self.interval = group.rounds + 2
-        widths = {"symbols": group.column_bits, "usable": group.depth}
-        fields = {name: Signal(width, name=name) for name, width in widths.items()}
-        self.probe = Probe("sequences", Signal(name="shortened"), fields)
+    def __init__(self, group: RowGroup) -> None:
+        self._group = group = replace(group, shared=False)
+        period, lines, stride = group.beats, group.round_beats(group.rounds), group.shape.rounds
+        self._blocks = blocks = Blocks.smallest(
+            lines, lambda own: own.clocks + lines + 2 * Fifo.latency < period
+        )
+        self._marks = marks = Marks(group, lines * stride, ("marked",), {})
+        # Psi is ready a clock before the first syndromes come, and they come one beat a clock.
+        self._taps = queue(marks.o.payload.locator.shape(), period, lines + 2, blocks.clocks)
+        start = max(lines, self._taps.latency - 1)
+        self._product = Product(group, blocks, 2, backward=False)
+        count, width = len(blocks.steps), len(self._product.o.payload)
+        self._table = Table(width, 1, count, blocks.size, 2)
+        #: The beats of zeros that fill the first block.
+        self._filling = count * blocks.size - lines
+        #: From the first syndromes in to the first out.
+        self.latency = start + blocks.clocks - 1 + Product.latency + Table.latency
+        self.latency += self._filling + 1
+        #: Clocks between frames.
+        self.interval = max(blocks.clocks + 1, lines + self._filling)
+        self._counts = queue(marks.o.payload.marked.shape(), period, self.latency + 1, period)
+        fields = {"symbols": group.column_bits, "usable": group.depth}
+        self.probe = Probe(
+            "sequences",
+            Signal(name="shortened"),
+            {name: words(name, size, stride) for name, size in fields.items()},
+            padding=-group.rounds % stride,
+        )
         super().__init__(
             {
                 "erasures": sink(group.erasure_column),
@@ -52,41 +74,46 @@ class Shortening(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        code, column = self._group.code, self.i.payload
-        gf, pipeline = Arithmetic(m, code.field), Pipeline(m, self.o)
-        flags = Accumulator(m, self.erasures, self.erasures.payload.erased)
-        m.d.comb += self.i.ready.eq(pipeline.advance & flags.holding)
-        step = named(m, "step", transfer(self.i))
-        flags.release(step & column.last)
+        group, width, stride = self._group, self._group.code.m, self._group.shape.rounds
+        m.submodules.marks = marks = self._marks
+        m.submodules.locator_queue = taps = self._taps
+        m.submodules.count_queue = counts = self._counts
+        m.submodules.product = product = self._product
+        join(m, marks.i, self.erasures)
+        assign(m, marks.i, marked=self.erasures.payload.erased, last=self.erasures.payload.last)
+        fork(m, marks.o, (taps.i, 1), (counts.i, 1))
+        join(m, product.syndromes, self.i)
+        locators = symbols(taps.o.payload, len(taps.o.payload) // group.depth)
+        m.d.comb += [
+            taps.i.payload.eq(marks.o.payload.locator),
+            counts.i.payload.eq(marks.o.payload.marked),
+            product.syndromes.payload.eq(self.i.payload.symbols),
+            product.offered.eq(taps.o.valid),
+            product.taps.eq(product.chunk([symbols(locator, width) for locator in locators])),
+            taps.o.ready.eq(product.finished),
+        ]
 
-        products, usable = [], []
-        for row, syndrome in enumerate(symbols(column.symbols, code.m)):
-            parity, erased = code.parity[row], flags.column[row]
-            partial = Signal(parity * code.m, name=f"erasure_locator_{row}", init=1)
-            locator = flags.accumulate(partial, with_root(gf, code, partial, erased))
-            # One bit for each syndrome to pass over, from the bottom.
-            tally = Signal(parity, name=f"unusable_{row}")
-            unusable = flags.accumulate(tally, Mux(erased, Cat(1, tally)[:parity], tally))
-            usable.append(column.usable[row] & ~unusable[0])
-            with m.If(step & column.usable[row]):
-                m.d.sync += unusable.eq(unusable >> 1)
-
-            # A filter with the taps Psi: the lowest sum is complete, and the others move down.
-            sums = Signal(parity * code.m, name=f"sums_{row}")
-            updated = named(m, f"updated_{row}", sums ^ gf.scale(syndrome, locator))
-            products.append(updated[: code.m])
-            with m.If(step):
-                m.d.sync += sums.eq(Mux(column.last, 0, updated[code.m :]))
-
-        valid = pipeline.register("valid", self.i.valid & flags.holding, flag=True)
-        m.d.comb += self.o.valid.eq(valid)
-        assign(
-            m,
-            self.o,
-            symbols=pipeline.register("shortened", Cat(products)),
-            usable=pipeline.register("usable", Cat(usable)),
-            last=pipeline.register("last", column.last),
+        read = through(m, "table", product.o, self._table)
+        pipeline, lines = Pipeline(m, self.o), group.round_beats(group.rounds)
+        index = Signal(range(self._filling + lines + 1))
+        last = named(m, "last", index == self._filling + lines - 1)
+        with m.If(transfer(read)):
+            m.d.sync += index.eq(Mux(last, 0, index + 1))
+        # A round is usable once the zeros before the row's first, and one for each erasure, are by.
+        usable = Cat(
+            index * stride + place >= (self._filling + lines) * stride - parity + count
+            for place in range(stride)
+            for parity, count in zip(group.parity, counts.o.payload, strict=True)
         )
+        beat = select(read.payload.repeat, symbols(read.payload.word, stride * group.column_bits))
+        valid = read.valid & (index >= self._filling) if self._filling else read.valid
+        m.d.comb += [
+            read.ready.eq(pipeline.advance),
+            counts.o.ready.eq(transfer(read) & last),
+            self.o.valid.eq(pipeline.register("valid", valid, flag=True)),
+        ]
+        fields = {"symbols": beat, "usable": usable, "last": last}
+        assign(m, self.o, **{k: pipeline.register(f"round_{k}", v) for k, v in fields.items()})
         result = self.o.payload
         self.probe.watch(m, transfer(self.o), symbols=result.symbols, usable=result.usable)
         return m

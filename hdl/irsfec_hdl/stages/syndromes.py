@@ -41,7 +41,9 @@ class Syndromes(wiring.Component):
             for lane in range(group.lanes)
         ]
         self._results = [
-            Signal(max(count for _, count in rows) * code.m, name=f"held_{lane}", reset_less=True)
+            Signal(
+                max(count for _, count in rows) * code.m, name=f"lane{lane}_held", reset_less=True
+            )
             for lane, rows in enumerate(self._roots)
         ]
         self.probe = Probe("syndromes", Signal(name="captured"), {"syndromes": self._results})
@@ -61,7 +63,7 @@ class Syndromes(wiring.Component):
         low = 0
         for row, ((roots,), held) in enumerate(zip(self._roots, self._results, strict=True)):
             width = len(held) if wide else code.m
-            state = Signal(len(held), name=f"partial_{row}")
+            state = Signal(len(held), name=f"row{row}_partial")
             sums.accumulate(
                 state, self._horner(gf, state, sums.column[low : low + width], roots), held
             )
@@ -94,7 +96,7 @@ class Syndromes(wiring.Component):
         done = named(m, "done", step & phase.last & column.last)
         rows = []
         for lane, symbol in enumerate(symbols(beat, code.m)):
-            updated = Signal(len(self._results[lane]), name=f"partial_{lane}")
+            updated = Signal(len(self._results[lane]), name=f"lane{lane}_partial")
             state = delay(m, updated, phases, step, done)
             value = phase.pick(self._roots[lane], partial(self._horner, gf, state, symbol))
             m.d.comb += [updated.eq(value), self._results[lane].eq(updated)]

@@ -6,10 +6,9 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 
 from ..gf import Arithmetic, symbols
-from ..shape import synthesis_clocks
-from ..streams import Turn, assign, delay, named, select, sink, source
-from .group import RowGroup
+from ..streams import assign, delay, named, pick, select, sink, source
 from .probe import Probe
+from .synthesizer_control import Control, Opening, Schedule
 
 
 class Synthesizer(wiring.Component):
@@ -18,7 +17,7 @@ class Synthesizer(wiring.Component):
     ``i`` takes a frame's :attr:`RowGroup.syndrome_column` beats, and ``o`` gives its
     :attr:`RowGroup.locator`. A step is Lambda <- Delta^(l) Lambda + Delta x^(m - m^(l)) Lambda^(l).
     Its first half *scales* Lambda and its second *adjusts* it, on one row of multipliers. A half
-    has a clock for each of :attr:`RowGroup.slices`: the polynomials shift through the multipliers
+    has a clock for each of :attr:`Schedule.slices`: the polynomials shift through the multipliers
     a slice at a time, the lowest powers first.
 
     Summing the next Delta from the new Lambda would not fit in a clock. Since Delta is linear in
@@ -28,11 +27,13 @@ class Synthesizer(wiring.Component):
     Each row's own state sits in a ring that turns once a step, so nothing is indexed by row.
     """
 
-    def __init__(self, group: RowGroup) -> None:
-        self._group, width = group, group.code.m
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule, self._slices = schedule, schedule.slices
+        self._group = group = schedule.group
+        width = group.code.m
         #: From the first syndromes offered to the locator out.
-        self.latency = self.frame_clocks(group) - 1
-        self._slice_bits = -(-(group.degree + 1) // group.slices) * width
+        self.latency = schedule.clocks - 1
+        self._slice_bits = -(-(group.degree + 1) // self._slices) * width
         # Lambda while scaling and when done; the shifted Lambda^(l) while adjusting.
         self._operand = self._polynomial("operand")
         self._length = Signal(group.locator["length"].shape, name="length", reset_less=True)
@@ -41,20 +42,19 @@ class Synthesizer(wiring.Component):
             "steps",
             Signal(name="stepped"),
             {"discrepancy": self._used, "length": self._length, "locator": self._operand},
+            skipped=group.depth * schedule.opening,
         )
-        super().__init__({"i": sink(group.syndrome_column), "o": source(group.locator)})
-
-    @staticmethod
-    def frame_clocks(group: RowGroup) -> int:
-        """Clocks between frames."""
-        return synthesis_clocks(group.depth, group.rounds, group.slices)
+        super().__init__({"i": sink(schedule.beat), "o": source(group.locator)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         group, operand, length = self._group, self._operand, self._length
         gf, width, bits = Arithmetic(m, group.code.field), group.code.m, self._slice_bits
-        at = _Control(m, group.slices, self.i.valid, self.o.ready)
-        window, next_usable = self._window(m, at)
+        offered = Signal()
+        at = Control(m, self._slices, offered, self.o.ready)
+        opening = Opening(m, self.i, at) if self._schedule.opening else None
+        m.d.comb += offered.eq(self.i.valid & opening.taken if opening else self.i.valid)
+        window, next_usable = self._window(m, at, opening)
         usable = Signal(reset_less=True)
         primed = Signal(reset_less=True)
 
@@ -83,10 +83,10 @@ class Synthesizer(wiring.Component):
 
         locator, scaled = self._polynomial("locator"), self._polynomial("scaled_locator")
         kept = named(m, "kept", Mux(lengthen, locator[:bits], operand[:bits]))
-        raised = self._times_x(m, kept, at)
-        if spare := len(operand) - group.locator["locator"].width:
-            raised = Cat(raised[:-spare], Mux(at.slice.last, 0, raised[-spare:]))
+        raised = self._times_x(m, kept, at) & self._kept_terms(m, at)
         later = self._a_round_later(m, "raised", raised, at, at.idle)
+        if opening:
+            later = later | opening.lengthened << width
         with m.If(at.tick):
             m.d.sync += _shift(operand, Mux(at.scaling, auxiliary[:bits], scaled[:bits] ^ product))
         with m.If(at.moving(at.scaling)):
@@ -101,6 +101,11 @@ class Synthesizer(wiring.Component):
             updated.index.eq(row.index + usable),
         ]
         following = state(delay(m, updated.as_value(), group.depth - 1, at.commit, at.idle))
+        if opening:  # Round 1 finds the ring fresh, and the row's first syndrome in the window.
+            fields = opening.state(window[width : 2 * width])
+            opened = Signal(state)
+            m.d.comb += [opened[key].eq(value) for key, value in fields.items()]
+            following = state(Mux(opening.usable, opened.as_value(), following.as_value()))
         with m.If(at.commit):
             m.d.sync += [row.eq(following), factor.eq(following.discrepancy), self._used.eq(factor)]
             m.d.sync += [usable.eq(next_usable), primed.eq(1)]
@@ -108,7 +113,8 @@ class Synthesizer(wiring.Component):
                 m.d.sync += length.eq(row.reach)
 
         with m.If(at.idle):
-            m.d.sync += [operand.eq(1), length.eq(0), factor.eq(1), usable.eq(0), primed.eq(0)]
+            m.d.sync += [operand.eq(1), factor.eq(1), usable.eq(0), primed.eq(0)]
+            m.d.sync += length.eq(opening.length if opening else 0)
             m.d.sync += [auxiliary.eq(0), row.eq(state.const(fresh))]
 
         m.d.sync += self.probe.valid.eq(at.commit & primed)
@@ -117,21 +123,37 @@ class Synthesizer(wiring.Component):
         return m
 
     def _polynomial(self, name: str) -> Signal:
-        return Signal(self._group.slices * self._slice_bits, name=name, reset_less=True)
+        return Signal(self._slices * self._slice_bits, name=name, reset_less=True)
+
+    def _kept_terms(self, m: Module, at: Control) -> Value:
+        """The bits of the current slice that are not above the highest power."""
+        width, bits = self._group.code.m, self._slice_bits
+
+        def mask(degree: int) -> Value:
+            ones = (1 << (degree + 1) * width) - 1
+            masks = [ones >> i * bits & (1 << bits) - 1 for i in range(self._slices)]
+            return at.slice.pick(masks, lambda own: Const(own, bits))
+
+        if len(degrees := self._schedule.degrees) < 2:
+            return mask(self._group.degree)
+        kind = Signal(range(len(degrees)), reset_less=True)
+        with m.If(at.idle):
+            m.d.sync += kind.eq(self.i.payload.kind)
+        return pick(kind, degrees, mask)
 
     def _a_round_later(
-        self, m: Module, name: str, value: Value, at: _Control, restart: Value | None = None
+        self, m: Module, name: str, value: Value, at: Control, restart: Value | None = None
     ) -> Value:
         """The slices that a row gave while adjusting, in the step before its next turn."""
         given = Signal(len(value), name=name, reset_less=True)
         m.d.comb += given.eq(value)
-        length = (self._group.depth - 1) * self._group.slices
+        length = (self._group.depth - 1) * self._slices
         return delay(m, given, length, at.adjusting & at.moving(at.commit), restart)
 
-    def _times_x(self, m: Module, value: Signal, at: _Control) -> Value:
+    def _times_x(self, m: Module, value: Signal, at: Control) -> Value:
         """While adjusting, the slices of x p(x) from those of p(x)."""
         width = self._group.code.m
-        if self._group.slices == 1:
+        if self._slices == 1:
             return Cat(Const(0, width), value[:-width])
         carried = Signal(width, name=f"{value.name}_carried", reset_less=True)
         with m.If(at.tick):
@@ -139,7 +161,7 @@ class Synthesizer(wiring.Component):
         return Cat(carried, value[:-width])
 
     def _look_ahead(
-        self, m: Module, gf: Arithmetic, factor: Value, window: Value, at: _Control
+        self, m: Module, gf: Arithmetic, factor: Value, window: Value, at: Control
     ) -> Value:
         """At the end of scaling, this step's Delta, from the two halves of the step before."""
         first = at.slice.index == 0
@@ -155,14 +177,14 @@ class Synthesizer(wiring.Component):
         previous_factor = Signal(len(factor), reset_less=True)
         previous_share = Signal(len(factor), reset_less=True)
         share = named(m, "share", gf.scale(previous_factor, operand_sum))
-        whole, sliced = previous_share ^ share, self._group.slices > 1
+        whole, sliced = previous_share ^ share, self._slices > 1
         with m.If(at.tick):
             m.d.sync += previous_factor.eq(factor)
         with m.If(at.tick & first):
             m.d.sync += previous_share.eq(Mux(at.scaling & sliced, whole, share))
         return previous_share if sliced else whole
 
-    def _window(self, m: Module, at: _Control) -> tuple[Value, Value]:
+    def _window(self, m: Module, at: Control, opening: Opening | None) -> tuple[Value, Value]:
         """The next step's latest syndromes, newest first, and whether the newest is usable.
 
         The rows' older syndromes are never cleared: past the guard, what a frame left there meets
@@ -174,15 +196,20 @@ class Synthesizer(wiring.Component):
         older = named(m, "older", self._a_round_later(m, "history", current, at))
         raised = self._times_x(m, older, at)
         with m.If(at.moving(at.commit)):
-            m.d.sync += _shift(window, Mux(at.scaling & (group.slices > 1), current, raised))
+            m.d.sync += _shift(window, Mux(at.scaling & (self._slices > 1), current, raised))
 
         # A frame's first beat may start with rounds that the group does not have.
         count, first = len(beat.usable), -group.rounds % group.shape.rounds * group.depth
         place = Signal(max(count - 1, 1).bit_length(), init=first)
         last_place = Signal(init=first == count - 1)
         usable = Signal(name="next_usable", reset_less=True)
-        m.d.comb += self.i.ready.eq(at.fetch & last_place)
-        with m.If(at.fetch & self.i.valid):
+        ready, fetching = at.fetch & last_place, at.fetch & self.i.valid
+        if opening:
+            ready, fetching = Mux(opening.taken, ready, at.idle), fetching & opening.taken
+        m.d.comb += self.i.ready.eq(ready)
+        with m.If(fetching):
+            if opening:
+                opening.fetch(place, last_place, window[width : 2 * width])
             m.d.sync += [
                 window[:width].eq(select(place, symbols(beat.symbols, width))),
                 usable.eq(select(place, list(beat.usable))),
@@ -195,39 +222,6 @@ class Synthesizer(wiring.Component):
                 with m.If(beat.last & last_place):
                     m.d.sync += [place.eq(first), last_place.eq(last_place.init)]
         return window, usable
-
-
-class _Control:
-    """Where a synthesizer is in its frame, and in its step."""
-
-    def __init__(self, m: Module, slices: int, offered: Value, taken: Value) -> None:
-        self._slices = slices
-        self.idle = idle = Signal(name="idle", init=1)
-        self.scaling = scaling = Signal(name="scaling")
-        self.adjusting = adjusting = Signal(name="adjusting")
-        self.done = done = Signal(name="done")
-        #: The window is a step ahead, so it has nothing to fetch once it holds the last syndrome.
-        self.exhausted = Signal(name="exhausted", reset_less=True)
-        #: A slice is done on this clock. Only a step's last one waits, for its syndrome.
-        self.tick = Signal(name="tick")
-        self.slice = Turn(m, "slice", slices, self.tick)
-        ending = adjusting & self.slice.last
-        self.fetch = named(m, "fetch", idle | (ending & ~self.exhausted))
-        self.commit = commit = named(m, "commit", ending & (self.exhausted | offered))
-        m.d.comb += self.tick.eq(scaling | (adjusting & ~self.slice.last) | commit)
-        final = Signal(reset_less=True)
-        with m.If(commit | idle):
-            m.d.sync += final.eq(self.exhausted & ~idle)
-        m.d.sync += [
-            idle.eq((idle & ~offered) | (done & taken)),
-            scaling.eq((idle & offered) | (commit & ~final) | (scaling & ~self.slice.last)),
-            adjusting.eq((scaling & self.slice.last) | (adjusting & ~commit)),
-            done.eq((ending & final) | (done & ~taken)),
-        ]
-
-    def moving(self, loading: Value) -> Value:
-        """When a polynomial shifts. One of a single slice need only be loaded, in one half."""
-        return self.tick if self._slices > 1 else loading
 
 
 def _shift(polynomial: Signal, top: Value) -> object:

@@ -8,22 +8,28 @@ from .gearbox import Gather, Scatter
 from .handshake import (
     Pipeline,
     assign,
+    broadcast,
     count_ones,
+    fill,
     fork,
     join,
     named,
     select,
     sink,
     source,
+    through,
     transfer,
 )
 from .passes import Pass
+from .shelf import Shelf, queue
 from .skid import SkidBuffer
-from .table import Ring, Table
+from .stamp import Stamp
+from .table import Collect, Ring, Store, Table
 
 __all__ = [
     "BANK",
     "BankedFifo",
+    "Collect",
     "Fifo",
     "Framer",
     "Gather",
@@ -31,19 +37,26 @@ __all__ = [
     "Pipeline",
     "Ring",
     "Scatter",
+    "Shelf",
     "SkidBuffer",
+    "Stamp",
+    "Store",
     "Table",
     "Turn",
     "assign",
+    "broadcast",
     "count_ones",
     "delay",
+    "fill",
     "fork",
     "framed",
     "join",
     "named",
     "pick",
+    "queue",
     "select",
     "sink",
     "source",
+    "through",
     "transfer",
 ]

@@ -69,7 +69,7 @@ class BankedFifo(wiring.Component):
                 write.en.eq(push & (write_bank.index == number)),
                 read.addr.eq(read_at.index),
             ]
-            words.append(later(f"word_{number}", read.data))
+            words.append(later(f"bank{number}_word", read.data))
         m.d.comb += [
             head.i.valid.eq(later("found", later("read", pop, flag=True), flag=True)),
             head.i.payload.eq(select(later("found_in", later("read_in", read_bank.index)), words)),

@@ -26,8 +26,8 @@ def delay(
     if length > _SHALLOW:
         return _in_ram(m, value, length, step, restart)
     for stage in range(length):
-        name = value.name.removesuffix(f"_after_{stage}")
-        earlier, value = value, Signal.like(value, name=f"{name}_after_{stage + 1}")
+        name = value.name.removesuffix(f"_after{stage}")
+        earlier, value = value, Signal.like(value, name=f"{name}_after{stage + 1}")
         with m.If(step):
             m.d.sync += value.eq(earlier)
         if restart is not None:
@@ -47,7 +47,7 @@ def _in_ram(m: Module, value: Signal, length: int, step: Value, restart: Value |
     write_at = Signal(range(size), name=f"{name}_write_address")
     read_at = Signal(range(size), name=f"{name}_read_address", init=size - stored)
     filled = Signal(name=f"{name}_filled")
-    out = Signal.like(value, name=f"{name}_after_{length}")
+    out = Signal.like(value, name=f"{name}_after{length}")
     m.d.comb += [
         write.addr.eq(write_at),
         write.data.eq(value),

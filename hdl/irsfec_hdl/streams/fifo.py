@@ -7,8 +7,8 @@ from amaranth.lib import memory, wiring
 
 from .handshake import Pipeline, named, sink, source, transfer
 
-#: A queue this short would leave most of a block RAM empty.
-_DISTRIBUTED_ADDRESS_BITS = 6
+#: A queue this short and this small would leave most of a block RAM empty.
+_DISTRIBUTED_WORDS, _DISTRIBUTED_BITS = 64, 4096
 
 
 class Fifo(wiring.Component):
@@ -28,10 +28,11 @@ class Fifo(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         attributes: dict[str, int | str] = {"no_rw_check": 1}
-        if self._address_bits <= _DISTRIBUTED_ADDRESS_BITS:
+        words = 1 << self._address_bits
+        if words <= _DISTRIBUTED_WORDS and words * self._width <= _DISTRIBUTED_BITS:
             attributes["ram_style"] = "distributed"
         m.submodules.ram = ram = memory.Memory(
-            shape=self._width, depth=1 << self._address_bits, init=[], attrs=attributes
+            shape=self._width, depth=words, init=[], attrs=attributes
         )
         write = ram.write_port()
         read = ram.read_port()

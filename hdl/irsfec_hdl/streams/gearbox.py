@@ -58,10 +58,10 @@ class Gather(wiring.Component):
         vectors: list[Value] = []
         low = 0
         for size in self._sizes:
-            held = Signal(wide * size, name=f"held_{len(vectors)}")
+            held = Signal(wide * size, name=f"held{len(vectors) or ''}")
             kept = Mux(spilling, 0, held)
             moved = _shifted(beat.data[low : low + narrow * size], level, unit * size)
-            merged = named(m, f"merged_{len(vectors)}", kept | moved)
+            merged = named(m, f"merged{len(vectors) or ''}", kept | moved)
             with m.If(take):
                 m.d.sync += held.eq(Mux(complete, merged[len(held) :], merged))
             with m.Elif(pipeline.advance):

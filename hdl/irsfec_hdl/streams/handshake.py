@@ -6,6 +6,7 @@ hold anything are reset.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value, ValueLike
@@ -37,6 +38,21 @@ def named(m: Module, name: str, value: ValueLike) -> Signal:
 def assign(m: Module, port: stream.Interface, **fields: ValueLike) -> None:
     """Drive fields of a stream's payload."""
     m.d.comb += [port.payload[name].eq(value) for name, value in fields.items()]
+
+
+def fill(m: Module, port: stream.Interface, *others: stream.Interface, **fields: ValueLike) -> None:
+    """Drive a stream's whole payload: these fields, and each other one from its namesake."""
+    given = {key: o.payload[key] for o in others for key in o.payload.shape().members} | fields
+    assign(m, port, **{key: given[key] for key in port.payload.shape().members})
+
+
+def through(
+    m: Module, name: str, port: stream.Interface, stage: wiring.Component
+) -> stream.Interface:
+    """Lead a stream through a stage, and return its output."""
+    m.submodules[name] = stage
+    wiring.connect(m, port, stage.i)
+    return stage.o
 
 
 def select(index: Value, choices: Sequence[Value]) -> Value:
@@ -71,6 +87,12 @@ def fork(
         m.d.comb += port.valid.eq(Cat(upstream.valid, wanted, *free[:i], *free[i + 1 :]).all())
 
 
+def broadcast(m: Module, upstream: stream.Interface, *takers: stream.Interface) -> None:
+    """Hand each beat, with its payload, to all of these streams on the same clock."""
+    fork(m, upstream, *((port, 1) for port in takers))
+    m.d.comb += [port.payload.eq(upstream.payload) for port in takers]
+
+
 def join(m: Module, downstream: stream.Interface, *upstreams: stream.Interface) -> None:
     """Move one beat of every upstream together. The caller connects the payloads."""
     valid = [port.valid for port in upstreams]
@@ -83,9 +105,15 @@ class Pipeline:
     """Register stages that end in the stream ``output``, and all stall together when it does."""
 
     def __init__(self, m: Module, output: stream.Interface) -> None:
-        self._m = m
+        self._m, self._prefix = m, ""
         #: High on the clocks at which every stage takes its input.
         self.advance = named(m, "advance", ~output.valid | output.ready)
+
+    def named(self, prefix: str) -> Pipeline:
+        """The same stages, for registers whose names start with ``prefix``."""
+        other = copy.copy(self)
+        other._prefix += prefix
+        return other
 
     def register(
         self, name: str, value: ValueLike, *, stages: int = 1, flag: bool = False
@@ -93,8 +121,8 @@ class Pipeline:
         """``value``, ``stages`` later. A ``flag`` marks a stage as occupied, and so is reset."""
         value = Value.cast(value)
         for stage in range(stages):
-            label = name if stages == 1 else f"{name}_{stage + 1}"
-            delayed = Signal(len(value), name=label, reset_less=not flag)
+            label = name if stages == 1 else f"{name}_stage{stage + 1}"
+            delayed = Signal(len(value), name=self._prefix + label, reset_less=not flag)
             with self._m.If(self.advance):
                 self._m.d.sync += delayed.eq(value)
             value = delayed

@@ -16,6 +16,7 @@ from irsfec.concatenated.code import outer_of
 from ..export.design import generate
 from ..options import HardwareOptions
 from . import tools
+from .depth import logic_depth
 from .netlist import block_areas
 
 #: An ECP5-85k at its fastest grade. The clock goal is out of reach, so the placer never eases off.
@@ -61,6 +62,7 @@ def measure(
         "options": manifest["options"],
         "latency": timing["latency"],
         "frame_interval": timing["frame_interval"],
+        "logic_depth": logic_depth(netlist, top),
         "blocks": blocks,
     }
     if seeds:
