@@ -30,12 +30,13 @@ def test_figures_add_up(code, tmp_path, capsys):
     assert blocks["solver.synthesizer.engine"]["luts"] > blocks["framer"]["luts"] > 0
 
     path = figures["critical_path"]
+    assert 2 <= figures["logic_depth"] <= 8
     assert 1000 / (path["logic_ns"] + path["routing_ns"]) == pytest.approx(
         figures["fmax_mhz"], 0.02
     )
     # One engine is too few for this code, and the throughput must show it.
-    assert figures["frame_interval"] == 16
-    assert figures["gbps"] == pytest.approx(2 * 3 * 7 / 16 * figures["fmax_mhz"] / 1000)
+    assert figures["frame_interval"] == 13
+    assert figures["gbps"] == pytest.approx(2 * 3 * 7 / 13 * figures["fmax_mhz"] / 1000)
     assert figures["xilinx"]["ffs"] == pytest.approx(figures["ffs"], 0.2)
     assert (out / "irsfec_decoder_seed1.log").exists()
 

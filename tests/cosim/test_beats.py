@@ -28,6 +28,10 @@ CASES = {
     "narrow": (UNEQUAL, {"beat": 2, "message_only": True}, None),
     "in slices": (IRSCode(m=4, n=15, k=(12, 13, 12, 12), poly=0x13), {"beat": 1}, None),
     "deep": (DEEP, {"beat": "symbol"}, None),
+    "rows in turn": (UNEQUAL, {"beat": 2, "mode": "hybrid"}, None),
+    "deep, with rows in turn": (DEEP, {"beat": 1, "mode": "hybrid"}, None),
+    "wide, with erasures": (PAIR, {"beat": 8, "erasures": True}, None),
+    "gearbox to narrow": (DEEP, {"beat": 4, "mode": "independent", "message_only": True}, 6),
     "wide, with a short last beat": (PAIR, {"beat": 6, "mode": "hybrid"}, None),
     "gearbox to wide": (PAIR, {"beat": 3, "message_only": True}, 4),
     "gearbox to a column": (UNEQUAL, {"beat": 3, "mode": "independent", "erasures": True}, 4),
@@ -62,6 +66,30 @@ def test_the_compiled_bench_on_a_dual_basis_and_a_wide_beat(tmp_path):
         ports = Ports(core, code, HardwareOptions(beat=7, mode="independent"))
         total = run_bench(Bench.generate(ports, tmp_path / core), 2000, seed=0)
         assert (total.mismatch, total.frames) == (None, 2000)
+
+
+def test_the_compiled_bench_on_more_flags_than_a_machine_word_has(tmp_path):
+    code = IRSCode(m=3, n=5, k=(3,) * 70, poly=0xB)
+    ports = Ports("decoder", code, HardwareOptions(beat=1, mode="independent"))
+    total = run_bench(Bench.generate(ports, tmp_path), 200, seed=0)
+    assert (total.mismatch, total.frames) == (None, 200)
+    assert any(0 < word >> 64 < (1 << 22) - 1 for word in total.statuses)
+
+
+def test_a_deep_bundle_has_every_rows_flag(tmp_path):
+    icarus()
+    options = HardwareOptions(beat=2, mode="independent")
+    manifest = write_bundle(DEEP, tmp_path, options)
+    command = f"{manifest['bench']['commands']['icarus']} +core=decoder +brief +dump=d"
+    status, output = shell(command, tmp_path)
+    assert status == 0 and "PASS" in output, output
+
+    vectors = directed_set(DEEP, frames=6, options=options)
+    write_set(vectors, tmp_path / "exported", ["c"])
+    rows = (tmp_path / "exported" / "vectors.h").read_text().partition("row_failed[6][18] = {")[2]
+    flags = json.loads("[" + rows.partition("\n};")[0].translate(str.maketrans("{}", "[]")) + "]")
+    result = DEEP.decode(vectors.symbols("decoder_in"), mode="independent")
+    assert flags == (~result.row_ok).tolist() and not result.row_ok[:, 16:].all()
 
 
 def test_a_bundle_passes_its_bench_and_its_dump_passes_check(tmp_path):
@@ -116,8 +144,7 @@ def test_a_set_has_its_symbols_in_wire_order(tmp_path):
     [
         ("dvd-po", {}, "depth of at most 16, not 172; the nearest that can be built is beat 86"),
         ("udo", {"beat": 20}, "nearest that can be built is beat 19"),
-        ("udo", {"beat": 1, "mode": "hybrid"}, "a deeper decoder can be collaborative"),
-        ("kp4-x2", {"beat": 8, "erasures": True}, "with erasures .* is beat 2$"),
+        ("udo", {"beat": 1, "erasures": True}, "a deeper one can be built without them"),
         ("c1-outer", {"beat": 64}, "fewer than 3 clocks; .* is beat 62$"),
         ("c1", {"beat": 1}, "use its outer code"),
         ("dvb", {"beat": "word"}, "a number, symbol or column"),

@@ -5,7 +5,7 @@ from amaranth.hdl import Value
 from amaranth.sim import Simulator
 
 from irsfec import Reason
-from irsfec_hdl.streams import BankedFifo, Fifo, Framer, SkidBuffer
+from irsfec_hdl.streams import BankedFifo, Collect, Fifo, Framer, Shelf, SkidBuffer, Table
 
 
 def exchange(block, beats, clocks, offer=1.0, accept=1.0):
@@ -59,6 +59,33 @@ def test_full_rate_at_the_stated_latency(build):
 def test_fifo_holds_its_depth(depth):
     taken, _ = exchange(Fifo(8, depth), list(range(100)), 100, accept=0)
     assert depth <= len(taken) < 100
+
+
+@pytest.mark.parametrize("places", [1, 2, 3])
+def test_a_shelf_holds_its_places_and_loses_nothing(places):
+    beats = list(range(100))
+    assert len(exchange(Shelf(8, places), beats, 20, accept=0)[0]) == places
+    assert exchange(Shelf(8, places), beats, 20)[1][0] == (places, 0)
+    assert [beat for _, beat in exchange(Shelf(8, places), beats, 900, 0.6, 0.6)[1]] == beats
+
+
+@pytest.mark.parametrize("gapless", [False, True])
+def test_collect_joins_words(gapless):
+    _, given = exchange(Collect(8, 3, gapless=gapless), list(range(90)), 400, 0.7, 0.5)
+    assert b"".join(word.to_bytes(3, "little") for _, word in given) == bytes(range(90))
+    clocks = [clock for clock, _ in exchange(Collect(8, 3, gapless=gapless), [1] * 6, 20)[1]]
+    assert clocks == [3, 6 if gapless else 7]
+
+
+def test_a_table_transposes_and_repeats():
+    def table():
+        return Table(8, lines=2, places=3, repeats=2, frames=2, spacing=5)
+
+    _, given = exchange(table(), list(range(24)), 400, 0.7, 0.6)
+    due = [6 * f + 3 * line + p for f in range(4) for p in range(3) for line in (0, 1) * 2]
+    assert [word & 255 for _, word in given] == due
+    clocks = [clock - 5 - Table.latency for clock, _ in exchange(table(), [1] * 6, 40)[1]]
+    assert clocks[:4] == [0, 1, 5, 6]
 
 
 def test_banks_hold_their_depth():

@@ -27,6 +27,8 @@ def section(full):
             case(7, (4, 3), 1, beat=1),
             case(7, (4, 3), 1, beat=4),
             case(6, (3, 3), mode="hybrid"),
+            case(7, (5, 3), 1, mode="hybrid", beat=1),
+            case(7, (5, 3), 1, mode="hybrid", beat=4),
             case(4, (2, 2), erasures=True),
             case(3, (1, 1), (0, 2), erasures=True, mode="hybrid"),
         ]

@@ -66,7 +66,9 @@ def section(full: bool) -> Section:
     if full:
         everything = {"erasures": True, "mode": "hybrid", "message_only": True}
         jobs = [
-            job(c1.outer, "decoder", 600, 600_000),
+            job(c1.outer, "decoder", 400, 600_000),
+            job(SHORTENED, "decoder", 100, 300_000, beat=1, mode="hybrid"),
+            job(SHORTENED, "decoder", 100, 300_000, beat=5),
             job(c2.outer, "decoder", 200, 100_000),
             job(SHORTENED, "decoder", 400, 300_000, **everything),
             job(SEARCHED, "receiver", 200, 300_000),

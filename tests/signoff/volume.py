@@ -43,6 +43,12 @@ def _all_jobs():
     for name, beat, frames in BUSES:
         for core in ("encoder", "decoder"):
             yield job(name, core, frames, beat=beat)
+    for name, beat, frames in BUSES:
+        yield job(name, "decoder", frames, beat=beat, mode="hybrid")
+    many_flags = irsfec.IRSCode(m=3, n=7, k=(5,) * 34, poly=0xB)
+    yield job(many_flags, "decoder", 2000, beat=17, mode="independent")
+    yield job("c2-outer", "decoder", 2000, mode="hybrid")
+    yield job("c2-outer", "decoder", 2000, erasures=True)
     for seed in range(16):
         code, options = random_core(np.random.default_rng([13, seed]), m=(3, 8))
         for core in ("encoder", "decoder"):

@@ -71,11 +71,10 @@ def random_core(rng, **limits):
 
     while True:
         code = random_code(rng, max_n=20, max_depth=rng.choice([2, 4, 10]), max_parity=7, **limits)
-        plain = code.depth > 4
         options = HardwareOptions(
             beat=int(rng.integers(1, rng.choice([code.depth + 1, 6 * code.depth]))),
-            mode="collaborative" if plain else str(rng.choice(MODES)),
-            erasures=not plain and bool(rng.random() < 0.2),
+            mode=str(rng.choice(MODES)),
+            erasures=code.depth <= 4 and bool(rng.random() < 0.2),
             message_only=bool(rng.random() < 0.25),
             engines=1 if rng.random() < 0.1 else None,
         )
