@@ -34,7 +34,7 @@ _CONFLICTS = {
     "fast": ("vectors", "input", "ebn0", "replay", "save_settings"),
     "input": ("frames",),
     "generated": options.HARDWARE,
-    **dict.fromkeys(("rtl", "settings"), ("generated", "prefix", "engines")),
+    **dict.fromkeys(("rtl", "settings"), ("generated", "prefix", "engines", "word_clocks")),
 }
 _NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay", "randomize": "code"}
 _NEEDS |= {"shorten": "code", "basis": "code"}

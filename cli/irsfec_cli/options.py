@@ -13,10 +13,23 @@ from irsfec.code import BASES, adapted
 from irsfec.codefile import load_code
 from irsfec.concatenated import DEFAULT_SOFT_BITS
 from irsfec.concatenated.code import MAX_SEED, outer_of
+from irsfec.concatenated.quantizer import DEFAULT_POSITIONS
 from irsfec.files import FRAMINGS, SEQUENCES, Request
 from irsfec.result import MODES
+from irsfec_hdl.options import INNER
 
-HARDWARE = ("prefix", "engines", "mode", "erasures", "message_only", "inner", "soft_bits", "beat")
+HARDWARE = (
+    "prefix",
+    "engines",
+    "mode",
+    "erasures",
+    "message_only",
+    "inner",
+    "soft_bits",
+    "beat",
+    "positions",
+    "word_clocks",
+)
 STREAM = ("framing", "marker", "sequence", "nrzm", "lsb_first", "invert", "short_last", "start")
 CORES = ("encoder", "decoder", "transmitter", "receiver")
 _MAX_POINTS = 10_000
@@ -126,6 +139,12 @@ def add_hardware(parser: ArgumentParser) -> None:
         metavar="E",
         help="synthesizers that take frames in turn (default: enough for line rate)",
     )
+    parser.add_argument(
+        "--word-clocks",
+        type=int,
+        metavar="C",
+        help="the clocks that chase takes for a word, for less area (default 1)",
+    )
     add_decoding(parser)
 
 
@@ -144,8 +163,20 @@ def add_decoding(parser: ArgumentParser) -> None:
         help="the symbols in a beat: a number, symbol, column (the default), "
         "or for your own core word",
     )
-    add("--inner", choices=("soft", "hard"), help="the bits that a receiver takes (default soft)")
-    add("--soft-bits", type=int, metavar="W", help=f"their width (default {DEFAULT_SOFT_BITS})")
+    add("--inner", choices=INNER, help="a receiver's inner decoder (default soft, which is exact)")
+    add(
+        "--soft-bits",
+        type=int,
+        metavar="W",
+        help=f"its soft bits' width (default {DEFAULT_SOFT_BITS})",
+    )
+    add_positions(parser)
+
+
+def add_positions(parser: ArgumentParser) -> None:
+    """``--positions``, for Chase's decoder."""
+    meaning = f"the bits that chase tries both ways (default {DEFAULT_POSITIONS})"
+    parser.add_argument("--positions", type=int, metavar="P", help=meaning)
 
 
 def hardware(args: Namespace) -> dict[str, Any]:

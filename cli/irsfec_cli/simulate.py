@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from irsfec import ConcatenatedCode, IRSCode, plots
 from irsfec.codefile import to_table
 from irsfec.concatenated import DEFAULT_SOFT_BITS, INNER_DECODERS
-from irsfec.concatenated.quantizer import soft_width
+from irsfec.concatenated.quantizer import chase_positions, soft_width
 from irsfec.result import MODES
 
 from . import options, output
@@ -52,7 +52,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--decoders", nargs="+", choices=MODES, default=MODES, help="default all")
     add("--inner", choices=INNER_DECODERS, default="ml", help="the inner decoder (default ml)")
-    add("--soft-bits", type=int, metavar="W", help=f"for fixed (default {DEFAULT_SOFT_BITS})")
+    add(
+        "--soft-bits",
+        type=int,
+        metavar="W",
+        help=f"for fixed and chase (default {DEFAULT_SOFT_BITS})",
+    )
+    options.add_positions(parser)
     options.add_randomize(parser)
     add("--stratified", action="store_true", help="estimate rates that counting cannot reach")
     add("--min-errors", type=int, metavar="E", help="end a point at E for each decoder (100)")
@@ -70,7 +76,16 @@ def run(args: Namespace) -> int:
         raise ValueError(f"{args.out} is a folder, but --out takes the name of a CSV file")
     checkpoint = args.out.with_name(f"{args.out.name}.checkpoint")
     resumed = checkpoint.exists()
-    names = ("inner", "soft_bits", "stratified", "seed", "decoders", "min_errors", "max_frames")
+    names = (
+        "inner",
+        "soft_bits",
+        "positions",
+        "stratified",
+        "seed",
+        "decoders",
+        "min_errors",
+        "max_frames",
+    )
     settings = {name: value for name in names if (value := getattr(args, name)) is not None}
     shown = itertools.count()
 
@@ -143,6 +158,8 @@ def _print_head(args: Namespace, code: IRSCode | ConcatenatedCode, resumed: Path
     if isinstance(code, ConcatenatedCode):
         width = soft_width(args.inner, args.soft_bits)
         facts.append(f"inner decoder {args.inner}" + (f" on {width} bits" if width else ""))
+        if positions := chase_positions(args.inner, args.positions):
+            facts.append(f"{positions} positions")
         facts.append("not randomised" if code.randomizer_seed is None else "randomised")
     if args.stratified:
         facts.append("stratified")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from irsfec import ConcatenatedCode, IRSCode, checks
-from irsfec.concatenated.quantizer import soft_width
+from irsfec.concatenated.quantizer import InnerDecoder, chase_positions, soft_width
 from irsfec.result import Mode, check_mode
 
 from .shape import COLUMN, Shape, synthesis_clocks
@@ -18,6 +18,8 @@ MAX_COLUMN = 16
 MAX_BEAT = 256
 #: A frame of several columns a clock lasts at least this many clocks.
 MIN_CLOCKS = 3
+#: A receiver's inner decoders, and the model's name for each.
+INNER: dict[str, InnerDecoder] = {"soft": "fixed", "hard": "hard", "chase": "chase"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,10 +32,13 @@ class HardwareOptions:
     :param erasures: the decoder takes an erasure flag for each row on ``s_axis_tuser``.
     :param mode: as for :meth:`irsfec.IRSCode.decode`.
     :param message_only: the decoder puts out only the first max k columns.
-    :param inner: for a concatenated code, whether the receiver takes ``soft`` or ``hard`` bits.
+    :param inner: for a concatenated code, the receiver's inner decoder: the exact ``soft`` one,
+        ``hard``, or ``chase``.
     :param soft_bits: the width of a soft bit, if not the model's default.
     :param beat: the symbols in a beat of the encoder and the decoder: a number, ``symbol`` for 1,
         or ``column`` for the code's depth.
+    :param positions: the bits that Chase's decoder tries both ways, if not the model's default.
+    :param word_clocks: the clocks that it takes for a word, a power of two. The default is 1.
     """
 
     prefix: str = "irsfec"
@@ -41,9 +46,11 @@ class HardwareOptions:
     erasures: bool = False
     mode: Mode = "collaborative"
     message_only: bool = False
-    inner: Literal["soft", "hard"] = "soft"
+    inner: Literal["soft", "hard", "chase"] = "soft"
     soft_bits: int | None = None
     beat: int | str = "column"
+    positions: int | None = None
+    word_clocks: int | None = None
 
     def __post_init__(self) -> None:
         # Verilator mangles names with a double underscore, and hashes very long ones.
@@ -65,8 +72,19 @@ class HardwareOptions:
             engines = checks.integer("engines", self.engines, 1, MAX_ENGINES)
             object.__setattr__(self, "engines", engines)
         object.__setattr__(self, "beat", _beat(self.beat))
-        if self.inner not in ("soft", "hard"):
-            raise ValueError(f"inner must be soft or hard, not {self.inner!r}")
+        if not isinstance(self.inner, str) or self.inner not in INNER:
+            raise ValueError(f"inner must be soft or hard, or chase, not {self.inner!r}")
+        if self.positions is not None:
+            object.__setattr__(self, "positions", self.test_positions)
+        if self.word_clocks is not None:
+            if self.inner != "chase":
+                raise ValueError(
+                    f"word_clocks is for the inner decoder 'chase', not {self.inner!r}"
+                )
+            clocks = checks.integer("word_clocks", self.word_clocks, 1, 64)
+            if clocks.bit_count() > 1:
+                raise ValueError(f"word_clocks must be a power of two, not {clocks}")
+            object.__setattr__(self, "word_clocks", clocks)
         if self.soft_bits is not None:
             if self.inner == "hard":
                 raise ValueError("soft_bits is for the soft inner decoder, not the hard one")
@@ -75,7 +93,12 @@ class HardwareOptions:
     @property
     def soft_width(self) -> int | None:
         """The width of the receiver's soft bits; None if it takes hard ones."""
-        return soft_width("fixed", self.soft_bits) if self.inner == "soft" else None
+        return soft_width("fixed", self.soft_bits) if self.inner != "hard" else None
+
+    @property
+    def test_positions(self) -> int | None:
+        """The positions of Chase's decoder; None for another."""
+        return chase_positions(self.inner, self.positions)
 
     def symbols(self, code: IRSCode) -> int:
         """The number that ``beat`` stands for."""
@@ -104,10 +127,18 @@ def check_inner(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> N
     """Refuse a choice of inner decoder for a code that has none."""
     if isinstance(code, IRSCode) and (options.inner != "soft" or options.soft_bits is not None):
         raise ValueError("inner and soft_bits are for a concatenated code; this has no inner one")
-    if isinstance(code, ConcatenatedCode) and options.symbols(code.outer) != code.outer.depth:
+    if isinstance(code, IRSCode):
+        return
+    depth, beat = code.outer.depth, options.symbols(code.outer)
+    if beat % depth:
         raise ValueError(
-            "a concatenated code's cores take one inner word a beat; for another beat, "
-            "use its outer code"
+            f"a concatenated code's cores take whole inner words, of {depth} symbols each; "
+            f"the nearest that can be built is beat {max(round(beat / depth), 1) * depth}"
+        )
+    if beat > depth and options.inner == "soft":
+        raise ValueError(
+            "the exact soft decoder takes many clocks for one word; for several words a beat, "
+            "use the inner decoder chase or hard"
         )
 
 

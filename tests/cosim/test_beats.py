@@ -146,7 +146,7 @@ def test_a_set_has_its_symbols_in_wire_order(tmp_path):
         ("udo", {"beat": 20}, "nearest that can be built is beat 19"),
         ("udo", {"beat": 1, "erasures": True}, "a deeper one can be built without them"),
         ("c1-outer", {"beat": 64}, "fewer than 3 clocks; .* is beat 62$"),
-        ("c1", {"beat": 1}, "use its outer code"),
+        ("c1", {"beat": 1}, "whole inner words"),
         ("dvb", {"beat": "word"}, "a number, symbol or column"),
         ("dvb", {"beat": 0}, "beat must be .*1"),
         ("dvb", {"beat": True}, "beat must be"),

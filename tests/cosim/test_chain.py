@@ -3,6 +3,7 @@
 import dataclasses
 from pathlib import Path
 
+import numpy as np
 import pytest
 from amaranth.hdl import Const, Mux
 
@@ -16,6 +17,7 @@ from irsfec_cosim.simulators import Verilator
 from irsfec_cosim.vectors import directed_set
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.inner import search
+from support.codes import random_chain
 from support.simulators import assert_clean, assert_every_scenario, assert_lint_is_silent, icarus
 
 TINY = load_code(Path(__file__).parents[2] / "vectors/tiny-chain.toml")
@@ -29,6 +31,13 @@ UNCODED = ConcatenatedCode(
 )
 CHAINS = {
     "rm-30-trellis": (SHORT_C2, HardwareOptions(), Verilator),
+    "chase": (
+        TINY,
+        HardwareOptions(inner="chase", soft_bits=3, positions=3, word_clocks=2),
+        icarus,
+    ),
+    "chase-three-words": (TINY, HardwareOptions(inner="chase", positions=2, beat=6), Verilator),
+    "hard-two-words": (TINY, HardwareOptions(inner="hard", beat=4, message_only=True), icarus),
     "hard": (TINY, HardwareOptions(inner="hard"), icarus),
     "search-hybrid-message-only": (
         TINY,
@@ -58,7 +67,7 @@ def test_chain_in_every_scenario(name, tmp_path):
         ],
     }
     pace = report.outcome("receiver").device.pace
-    assert pace <= (code.inner.n if options.inner == "soft" else 1)
+    assert pace <= (code.inner.n if options.inner == "soft" else options.word_clocks or 1)
 
 
 def test_lint_is_silent_for_an_inner_code_with_no_checks(tmp_path):
@@ -66,9 +75,15 @@ def test_lint_is_silent_for_an_inner_code_with_no_checks(tmp_path):
     assert_lint_is_silent(tmp_path, generate(UNCODED, tmp_path, options, cores=["receiver"]))
 
 
-# The soft c2 receiver takes 7,650 clocks a frame. `make demo` runs that one.
+# The soft c2 receiver takes 7,650 clocks a frame.
 @pytest.mark.parametrize(
-    ("name", "inner", "frames", "ebn0_db"), [("c1", "soft", None, None), ("c2", "hard", 3, 5.3)]
+    ("name", "inner", "frames", "ebn0_db"),
+    [
+        ("c1", "soft", None, None),
+        ("c2", "hard", 3, 5.3),
+        ("c1", "chase", None, None),
+        ("c2", "chase", None, None),
+    ],
 )
 def test_preset_recovers_frames_that_independent_decoding_loses(
     name, inner, frames, ebn0_db, tmp_path
@@ -79,6 +94,7 @@ def test_preset_recovers_frames_that_independent_decoding_loses(
     report = run_cores(tmp_path, vectors, Verilator(), scenarios=[LINE_RATE])
     assert_clean(report.outcomes)
     assert all(report.encoded())
+    assert (report.outcome("receiver").stalls == 0) == (inner != "soft")
     assert sum(report.corrected()) > sum(row.corrected_independent for row in report.by_weight())
 
 
@@ -112,3 +128,29 @@ def test_an_inner_decoder_that_wraps_the_most_negative_input_is_named(tmp_path, 
 def test_a_derandomiser_from_another_seed_is_named(tmp_path):
     found = failing_cases(tmp_path, dataclasses.replace(TINY, randomizer_seed=2))
     assert list(found) == ["derandomizer"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_chase_on_a_random_inner_code(seed, tmp_path):
+    code, options = random_chain(np.random.default_rng([15, seed]))
+    vectors = directed_set(code, frames=8, options=options)
+    generate(code, tmp_path, options, cores=vectors.cores)
+    simulator = Verilator() if seed else icarus()
+    assert_clean(run_cores(tmp_path, vectors, simulator, scenarios=[LINE_RATE, "stalls"]).outcomes)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"positions": 4}, "positions is for the inner decoder 'chase', not 'soft'"),
+        ({"inner": "hard", "word_clocks": 2}, "word_clocks is for the inner decoder 'chase'"),
+        ({"inner": "chase", "word_clocks": 3}, "a power of two, not 3"),
+        ({"inner": "chase", "word_clocks": 16}, "at most 8, the patterns that are tried, not 16"),
+        ({"inner": "chase", "beat": 7}, "whole inner words.* is beat 6"),
+        ({"beat": 6}, "use the inner decoder chase or hard"),
+    ],
+)
+def test_what_cannot_be_built_is_refused(options, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        generate(preset("c2"), tmp_path, HardwareOptions(**options))
+    assert not list(tmp_path.iterdir())

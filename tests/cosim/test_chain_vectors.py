@@ -38,7 +38,11 @@ def inputs_of(vectors):
 @pytest.mark.parametrize("width", [None, 2, 5, 8])
 def test_noise_has_the_distribution_of_the_quantised_gaussian(width, ebn0_db):
     code = preset("c2")
-    channel, word = Channel(code, width), random_codewords(code.outer, np.random.default_rng(0), 1)
+    options = HardwareOptions(inner="soft" if width else "hard", soft_bits=width)
+    channel, word = (
+        Channel(code, options),
+        random_codewords(code.outer, np.random.default_rng(0), 1),
+    )
     normal = stats.norm(1, noise_sigma(ebn0_db, code.rate))
     # Evenly spaced draws give the quantiles, with no sampling error.
     even = np.linspace(0, 2**32, 255 * 30, endpoint=False).astype(int).reshape(255, 30) + 1000
@@ -110,7 +114,7 @@ def test_most_of_an_exported_sets_inner_words_are_in_failed_frames():
 
 
 def test_an_exported_sets_near_ties_turn_on_one_step_of_one_input():
-    code, channel = C1, Channel(C1, 5)
+    code, channel = C1, Channel(C1, HardwareOptions())
     recipe = exported_recipe(code)
     frame = next(f for f in map(recipe.draw, range(len(recipe))) if f.case == "near-ties")
     words = np.maximum(frame.inputs, -channel.largest)

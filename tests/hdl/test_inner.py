@@ -1,17 +1,22 @@
 """Each form of inner decoder equals the model, which its own tests hold to brute force."""
 
+import itertools
+
 import numpy as np
 import pytest
 from amaranth.sim import Simulator
 
-from irsfec import ConcatenatedCode, InnerCode, IRSCode
-from irsfec.concatenated.binary import to_rows
+from irsfec import ConcatenatedCode, InnerCode, IRSCode, preset
+from irsfec.concatenated.binary import to_matrix, to_rows
 from irsfec_cosim.vectors.layout import join
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.export import design
+from irsfec_hdl.inner.chase import Chase, tried_bits
 from irsfec_hdl.inner.hard import HardDecoder
 from irsfec_hdl.inner.search import SearchDecoder
+from irsfec_hdl.inner.trapping import Trap
 from irsfec_hdl.inner.trellis import TrellisDecoder
+from irsfec_hdl.inner.wrappers import Unstalled
 from support.codes import random_inner
 
 WORDS = 36
@@ -65,10 +70,7 @@ def decoded(stage, words, rng):
     return tuple(result.data for result in results)
 
 
-@pytest.mark.parametrize("form", [TrellisDecoder, SearchDecoder])
-@pytest.mark.parametrize("name", CODES)
-def test_soft_decoder(name, form):
-    (code, width), rng = CODES[name], np.random.default_rng(0)
+def soft_words(code, width, rng):
     top, shape = (1 << width - 1) - 1, (WORDS // 3, code.n)
     inputs = np.concatenate(
         [
@@ -78,8 +80,53 @@ def test_soft_decoder(name, form):
             np.outer([0, top, -top, -top - 1], np.ones(code.n, int)),
         ]
     )
-    words = [join(word, width) for word in (inputs % (1 << width)).tolist()]
-    assert decoded(form(code, width), words, rng) == to_rows(code.decode(inputs, "fixed", width))
+    return inputs, [join(word, width) for word in (inputs % (1 << width)).tolist()]
+
+
+@pytest.mark.parametrize("form", [TrellisDecoder, SearchDecoder])
+@pytest.mark.parametrize("name", CODES)
+def test_soft_decoder(name, form):
+    (code, width), rng = CODES[name], np.random.default_rng(0)
+    inputs, words = soft_words(code, width, rng)
+    assert decoded(Unstalled(form(code, width)), words, rng) == to_rows(
+        code.decode(inputs, "fixed", width)
+    )
+
+
+@pytest.mark.parametrize(("positions", "clocks"), [(1, 1), (3, 1), (3, 4), (6, 8)])
+@pytest.mark.parametrize("name", CODES)
+def test_chase_decoder(name, positions, clocks):
+    (code, width), rng = CODES[name], np.random.default_rng(positions)
+    inputs, words = soft_words(code, width, rng)
+    stage = Chase(code, width, positions, min(clocks, 1 << tried_bits(code, positions)))
+    tested = to_matrix(decoded(Unstalled(stage), words, rng), code.n)
+    assert np.array_equal(
+        code.decode(tested, "hard"), code.decode(inputs, "chase", width, positions)
+    )
+
+
+@pytest.mark.parametrize(
+    "code", [preset("c1").inner, preset("c2").inner, drawn(3, 3), drawn(2, 11), drawn(4, 14)]
+)
+def test_trapping_finds_just_the_correctable_errors(code):
+    due = dict.fromkeys(range(1 << code.n - code.k))
+    for weight in range((code.distance + 1) // 2):
+        for places in itertools.combinations(range(code.n), weight):
+            syndrome = code.parity_check[:, places].sum(axis=1) % 2
+            due[join(syndrome.tolist(), 1)] = sum(1 << j for j in places)
+    trap, found = Trap(code), []
+
+    async def bench(ctx):
+        for syndrome in [*due, *[0] * trap.latency]:
+            ctx.set(trap.syndrome, syndrome)
+            *_, hit, errors = await ctx.tick().sample(trap.found, trap.errors)
+            found.append(errors if hit else None)
+
+    simulator = Simulator(trap)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    assert found[trap.latency :] == list(due.values())
 
 
 @pytest.mark.parametrize("code", [*(code for code, _ in CODES.values()), drawn(3, 10)])
@@ -96,6 +143,7 @@ def test_hard_decoder_on_every_syndrome(code):
     ("outer", "n", "inner", "message"),
     [
         ((4, 15, 1), 17, "hard", "n - k of at most 12, not 13"),
+        ((4, 15, 1), 17, "chase", "chase inner decoder takes n - k of at most 12, not 13"),
         ((4, 15, 4), 25, "soft", r"n - k of at most 8, or k of at most 8 \+ floor\(log2 n\)"),
         ((4, 15, 1), 129, "soft", "n up to 128, not 129"),
         ((12, 4095, 3), 37, "hard", r"n x depth\^2 x m of at most 262144, not 442260"),

@@ -12,7 +12,7 @@ from irsfec.result import MODES
 from irsfec_cosim.regression import Bench, Ports, run_bench
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.options import MAX_COLUMN
-from support.codes import PRESETS, random_core
+from support.codes import PRESETS, random_chain, random_core
 
 from .designs import describe
 from .section import Result, Section
@@ -64,6 +64,11 @@ def _all_jobs():
         yield job(randomised, "transmitter", 2000)
         yield job(randomised, "receiver", 2000, inner="hard")
         yield job(name, "receiver", 200)
+        yield job(randomised, "receiver", 2000, inner="chase")
+    for seed in range(6):
+        code, options = random_chain(np.random.default_rng([150, seed]))
+        for core in ("transmitter", "receiver"):
+            yield Ports(core, code, options), 5000
     for seed in range(10):
         yield _random_job(seed, 80_000)
 

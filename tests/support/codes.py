@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 from hypothesis import strategies as st
 
-from irsfec import InnerCode, IRSCode, preset, preset_names
+from irsfec import ConcatenatedCode, InnerCode, IRSCode, preset, preset_names
 from irsfec.field import CCSDS_POLY, is_primitive
 from irsfec.result import MODES
 
@@ -82,6 +82,26 @@ def random_core(rng, **limits):
             check_beat(code, options)
             if options.beat != code.depth:
                 return code, options
+
+
+def random_chain(rng):
+    """A small concatenated code, and options for a Chase receiver with at most eight trials."""
+    from irsfec_hdl import HardwareOptions
+    from irsfec_hdl.inner.chase import tried_bits
+
+    depth, positions = int(rng.integers(1, 3)), int(rng.integers(1, 7))
+    inner = random_inner(rng, 3 * depth, 3 * depth + int(rng.integers(1, 13)))
+    outer = IRSCode(m=3, n=7, k=(3,) * depth, poly=0xB)
+    tried = tried_bits(inner, positions)
+    options = HardwareOptions(
+        inner="chase",
+        positions=positions,
+        soft_bits=int(rng.integers(2, 7)),
+        word_clocks=1 << int(rng.integers(max(tried - 3, 0), tried + 1)),
+        beat=depth * int(rng.choice([1, 1, 2, 3])),
+    )
+    seed = int(rng.integers(100)) if rng.random() < 0.5 else None
+    return ConcatenatedCode(outer=outer, inner=inner, randomizer_seed=seed), options
 
 
 def codes(**limits):

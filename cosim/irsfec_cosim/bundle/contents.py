@@ -78,14 +78,14 @@ class Core:
         meanings = {
             "aclk": "clock",
             "aresetn": "synchronous reset, active low; one clock is enough; no beat moves in it",
-            "s_axis_tdata": _tdata(interface.input, depth, self.name == "receiver", "ignored"),
+            "s_axis_tdata": _tdata(interface.input, interface, self.name == "receiver", "ignored"),
             "s_axis_tvalid": "a beat is offered",
             "s_axis_tready": "the core takes it at this clock edge",
             "s_axis_tlast": f"high on the last of a frame's {interface.input_beats} beats",
             "s_axis_tuser": "bit r erases row r of this column"
             if interface.beat == depth
             else "bit i erases the beat's symbol i",
-            "m_axis_tdata": _tdata(interface.output, depth, self.name == "transmitter", "0"),
+            "m_axis_tdata": _tdata(interface.output, interface, self.name == "transmitter", "0"),
             "m_axis_tvalid": "a beat is offered, and holds still until it is taken",
             "m_axis_tready": "it is taken at this clock edge",
             "m_axis_tlast": f"high on the last of a frame's {interface.output_beats} beats",
@@ -140,7 +140,8 @@ def bit_range(bits: Bits) -> str:
     return f"[{bits.low}]" if bits.width == 1 else f"[{bits.low + bits.width - 1}:{bits.low}]"
 
 
-def _tdata(beats: Beats, depth: int, inner: bool, padding_is: str) -> str:
+def _tdata(beats: Beats, interface: Interface, inner: bool, padding_is: str) -> str:
+    depth = interface.outer.depth
     if not inner and beats.lanes != depth:
         text = f"the next {beats.lanes} in wire order: symbol i in [i*{beats.size} +: {beats.size}]"
         if used := beats.symbols % beats.lanes:
@@ -151,5 +152,10 @@ def _tdata(beats: Beats, depth: int, inner: bool, padding_is: str) -> str:
         text = "an inner word: code bit j in [j]"
     else:
         text = f"an inner word: soft bit j in [j*{beats.size} +: {beats.size}], signed, + for 0"
+    if inner and (words := interface.beat // depth) > 1:
+        size = beats.width // words
+        text = f"{words} words, word i in [i*{size} +: {size}]; each is {text}"
+        if used := interface.outer.n % words:
+            text += f"; the last beat has {used}, and the rest is {padding_is}"
     padding = Bits(beats.width, 8 * beats.bytes - beats.width)
     return f"{text}; {bit_range(padding)} is {padding_is}" if padding.width else text

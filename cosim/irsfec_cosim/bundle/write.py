@@ -76,7 +76,10 @@ def _vector_plans(
     if isinstance(code, IRSCode):
         return {"vectors": (code, options)}
     # The outer cores get their own directed cases, and only they take erasures.
+    outer = dataclasses.replace(
+        options, inner="soft", soft_bits=None, positions=None, word_clocks=None
+    )
     return {
-        "outer_vectors": (code.outer, dataclasses.replace(options, inner="soft", soft_bits=None)),
+        "outer_vectors": (code.outer, outer),
         "vectors": (code, dataclasses.replace(options, erasures=False)),
     }

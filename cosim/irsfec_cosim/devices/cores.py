@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import ConcatenatedCode, IRSCode, Reason
-from irsfec.concatenated.binary import to_rows
 from irsfec_hdl import status
 
 from ..interface import Beats, Interface
@@ -46,7 +45,7 @@ def decoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> De
 
 def receiver(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> Device:
     """The receiver, with the decoder's taps and one behind each inner stage."""
-    channel = Channel(_concatenated(vectors), vectors.options.soft_width)
+    channel = Channel(_concatenated(vectors), vectors.options)
     return _corrector("receiver", folder, manifest, vectors, channel)
 
 
@@ -86,7 +85,7 @@ def _sender(
         if isinstance(code, IRSCode):
             words = interface.output.recut(beats(code.encode(rows).tolist(), code.m), code.depth)
         else:
-            words = list(to_rows(code.encode(rows)))
+            words = interface.output.words(code.encode(rows).ravel())
         return Exchange(frame, {INPUT: message}, ports(words, True))
 
     used = interface.input.recut(message_bits(outer), outer.depth)
@@ -137,7 +136,7 @@ def _corrector(
         row_failed = [True] * code.depth if options.mode != "collaborative" else []
         symbols = interface.input.symbols_in(_fit(words, n))
         if channel:
-            inputs = channel.from_words(interface.input.words(symbols))
+            inputs = channel.from_lanes(symbols)
             columns = beats(channel.received(inputs).tolist(), code.m)
         else:
             columns = replace(interface.input, lanes=code.depth).words(symbols)

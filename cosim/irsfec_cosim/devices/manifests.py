@@ -46,7 +46,7 @@ def at_beat_of(manifest: Mapping[str, Any], vectors: VectorSet) -> VectorSet:
 
 def chain_options(code: IRSCode | ConcatenatedCode, manifest: Mapping[str, Any]) -> dict[str, Any]:
     """The options in generated RTL's manifest that decide the vectors for its whole chain."""
-    names = decoding(code, HardwareOptions())
+    names = decoding(code, HardwareOptions(inner="chase"))
     given = {name: value for name, value in manifest["options"].items() if name in names}
     # Only the decoder beside a receiver takes erasures.
     return given if isinstance(code, IRSCode) else given | {"erasures": False}

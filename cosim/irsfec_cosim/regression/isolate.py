@@ -24,7 +24,7 @@ def isolate(ports: Ports, frame: Array, erased: Array | None) -> VectorSet:
     received, inputs = frame if decodes else outer.encode(frame), None
     if isinstance(code, ConcatenatedCode):
         options = dataclasses.replace(options, erasures=False)
-        channel = Channel(code, options.soft_width)
+        channel = Channel(code, options)
         inputs = frame.astype(int) if decodes else channel.noiseless(received)
         received = channel.received(inputs)
     erased = np.zeros(received.shape, bool) if erased is None else erased

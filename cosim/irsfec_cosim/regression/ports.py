@@ -14,6 +14,7 @@ from irsfec_hdl import HardwareOptions, status
 
 from ..interface import Interface, in_wire_order, status_type
 from ..interface.beats import Array
+from ..vectors.channel import Channel
 
 
 @dataclass(frozen=True)
@@ -121,10 +122,7 @@ class Ports:
     def _decoded(self, frames: Array, erased: Array | None, fault: Array) -> tuple[Array, Array]:
         options = self.options
         if isinstance(self.code, ConcatenatedCode) and self.core == "receiver":
-            width = options.soft_width
-            frames = self.code.decode_inner(
-                frames, inner="fixed" if width else "hard", soft_bits=width
-            )
+            frames = Channel(self.code, options).received(frames)
         result = self.interface.outer.decode(frames, erased, options.mode)
         words = np.where(fault[:, None, None] != 0, frames, result.codeword)
         verdicts = status_words(result, options.mode, fault)

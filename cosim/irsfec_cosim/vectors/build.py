@@ -73,7 +73,7 @@ def exported_recipe(
     else:
         # The outer code's cases come too, if they leave most of the room to the inner decoder's.
         cases = _directed(code.outer, options, seed) + jumps
-        channel = Channel(code, options.soft_width)
+        channel = Channel(code, options)
         if 2 * len(cases) < count - len(frames):
             frames += [_across(channel, frame, Draws(), None) for frame in cases]
     filled = _filled(code, options, seed, frames, count, None)
@@ -113,7 +113,7 @@ def channel_recipe(
         draws = Draws(seed, channel, index)
         frame = _unconditional(cases[index % len(cases)], outer, draws)
         if isinstance(code, ConcatenatedCode):
-            return _across(Channel(code, options.soft_width), frame, draws, ebn0_db)
+            return _across(Channel(code, options), frame, draws, ebn0_db)
         return frame
 
     return Recipe(code, options, seed, count, draw)
@@ -153,7 +153,7 @@ def captured_set(
             sent = outer.encode(result.message[i])
             frame = Frame("captured-uncorrectable", sent, word ^ errors, erased, False)
         if isinstance(code, ConcatenatedCode):
-            frame = _across(Channel(code, options.soft_width), frame, draws, ebn0_db)
+            frame = _across(Channel(code, options), frame, draws, ebn0_db)
         frames.append(frame)
     return record(code, options, seed, frames)
 
@@ -185,13 +185,13 @@ def _exported_frames(code: IRSCode | ConcatenatedCode, options: HardwareOptions)
 def _hides_decisions(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> bool:
     """Whether the core has logic that shows at its ports only in frames on the edge."""
     if isinstance(code, ConcatenatedCode):
-        return options.inner == "soft"
+        return options.inner != "hard"
     return options.erasures or options.mode != "collaborative"
 
 
 def _directed(code: IRSCode | ConcatenatedCode, options: HardwareOptions, seed: int) -> list[Frame]:
     if isinstance(code, ConcatenatedCode):
-        return list(chain_frames(Channel(code, options.soft_width), seed))
+        return list(chain_frames(Channel(code, options), seed))
     return _drawn(directed_cases(code, options), code, seed)
 
 
@@ -215,7 +215,7 @@ def _filled(
             return frames[index]
         draws = Draws(seed, "random", index - len(frames))
         if isinstance(code, ConcatenatedCode):
-            return noisy_frame(Channel(code, options.soft_width), draws, ebn0_db)
+            return noisy_frame(Channel(code, options), draws, ebn0_db)
         return _unconditional(random_case(options), code, draws)
 
     return Recipe(code, options, seed, max(count, len(frames)), draw)

@@ -18,8 +18,10 @@ from numpy.typing import NDArray
 from irsfec import ConcatenatedCode
 from irsfec.concatenated import bits_to_columns, quantizer_step
 from irsfec.draws import Draws
+from irsfec_hdl import HardwareOptions
+from irsfec_hdl.options import INNER
 
-from .layout import Bits, join
+from .layout import join
 
 Inputs = NDArray[np.integer]
 
@@ -35,8 +37,12 @@ class Channel:
     """From a code's outer codewords to a receiver's inputs, and through its inner stages."""
 
     code: ConcatenatedCode
-    #: None for hard bits.
-    soft_bits: int | None
+    options: HardwareOptions
+
+    @property
+    def soft_bits(self) -> int | None:
+        """None for hard bits."""
+        return self.options.soft_width
 
     @property
     def largest(self) -> int:
@@ -67,10 +73,16 @@ class Channel:
         values = passed - self.largest if self.soft_bits else 2 * passed - 1
         return self.inputs(self.signal(word) * values)
 
+    def messages(self, inputs: Inputs) -> NDArray[np.uint8]:
+        """The inner decoder's bits, for any number of words."""
+        options = self.options
+        return self.code.inner.decode(
+            inputs, INNER[options.inner], self.soft_bits, options.test_positions
+        )
+
     def inner_decoded(self, inputs: Inputs) -> NDArray[np.integer]:
         """The inner decoder's ``(depth, n)`` symbols."""
-        bits = self.code.inner.decode(inputs, "fixed" if self.soft_bits else "hard", self.soft_bits)
-        return bits_to_columns(self.code.outer, bits)
+        return bits_to_columns(self.code.outer, self.messages(inputs))
 
     def received(self, inputs: Inputs) -> NDArray[np.integer]:
         """What reaches the outer decoder."""
@@ -82,11 +94,10 @@ class Channel:
         size = self.soft_bits or 1
         return [join(word, size) for word in (inputs % (1 << size)).tolist()]
 
-    def from_words(self, words: Sequence[int]) -> Inputs:
-        """The inverse of :meth:`words`. Any padding is dropped."""
-        lanes = Bits(0, self.soft_bits or 1, self.code.inner.n)
-        values = np.array([lanes.split(word) for word in words])
-        return np.where(values > self.largest, values - (1 << lanes.size), values)
+    def from_lanes(self, lanes: Sequence[int]) -> Inputs:
+        """A frame's inputs, from the bits that each has in ``tdata``."""
+        values = np.reshape(lanes, (-1, self.code.inner.n))
+        return np.where(values > self.largest, values - (1 << (self.soft_bits or 1)), values)
 
 
 @lru_cache(maxsize=256)

@@ -57,6 +57,8 @@ class Layout:
     rows: tuple[int, ...] = ()
     #: For a port whose beats are not columns: the frame's rows and columns.
     frame: tuple[int, int] | None = None
+    #: What those rows are: an inner word has bits instead.
+    within: str = "row"
 
     @property
     def words(self) -> int:
@@ -93,7 +95,7 @@ class Layout:
             return place
         place[field.lane] = lane
         if self.frame and (symbol := index * field.lanes + lane) < math.prod(self.frame):
-            place["column"], place["row"] = divmod(symbol, self.frame[0])
+            place["column"], place[self.within] = divmod(symbol, self.frame[0])
         return place
 
     def at_beat(self, beat: int) -> Layout:
@@ -102,8 +104,9 @@ class Layout:
         if beat == bits.lanes:
             return self
         axes = {"beat": replace(self.beats, lanes=beat).count}
-        fields = {name: Bits(0, bits.size, beat, "symbol")}
-        return replace(self, axes=axes, fields=fields, frame=(bits.lanes, self.words))
+        fields = {name: Bits(0, bits.size, beat, "symbol" if bits.lane == "row" else bits.lane)}
+        frame = bits.lanes, self.words
+        return replace(self, axes=axes, fields=fields, frame=frame, within=bits.lane or "row")
 
 
 def join(lanes: Iterable[int], size: int) -> int:
@@ -134,7 +137,11 @@ def layouts(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[
         del tables["randomized"]
     else:
         outer["decoder_in"] = Layout("derandomizer", axes, column)
-    return tables | outer
+    words = options.symbols(code.outer) // code.outer.depth
+    return {
+        name: table.at_beat(words * table.beats.lanes) if name in (*tables, *_ON_PORTS) else table
+        for name, table in (tables | outer).items()
+    }
 
 
 def _outer(code: IRSCode, options: HardwareOptions) -> dict[str, Layout]:

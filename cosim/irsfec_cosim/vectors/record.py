@@ -26,7 +26,7 @@ def record(
     for frame in frames:
         words = _words(outer_of(code), options, layout, frame)
         if isinstance(code, ConcatenatedCode):
-            words |= _inner_words(Channel(code, options.soft_width), frame)
+            words |= _inner_words(Channel(code, options), frame)
         labels.append(frame.label)
         for name, table in tables.items():
             table.append(words[name])

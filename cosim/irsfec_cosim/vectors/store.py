@@ -112,7 +112,9 @@ def open_set(folder: Path) -> VectorSet:
             raise ValueError("there are no frames")
         names = decoding(code, HardwareOptions())
         options = HardwareOptions(
-            **{name: manifest[name] for name in names}, beat=manifest.get("beat", "column")
+            **{name: manifest[name] for name in names},
+            beat=manifest.get("beat", "column"),
+            positions=manifest["positions"] if manifest.get("inner") == "chase" else None,
         )
         check_decoding(code, options)
         digests = {}

@@ -27,7 +27,8 @@ def decoding(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict
     values = {name: getattr(options, name) for name in DECODING}
     if isinstance(code, IRSCode):
         return values
-    return values | {"inner": options.inner, "soft_bits": options.soft_width}
+    values |= {"inner": options.inner, "soft_bits": options.soft_width}
+    return values | ({"positions": options.test_positions} if options.inner == "chase" else {})
 
 
 def described(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[str, Any]:

@@ -53,12 +53,16 @@ class Decoder(AxiCore):
         # has the same latency.
         self.frame_interval = max(clocks, self._solver.interval, self._syndromes.interval)
         span = (self.input_beats - 1) * pace
+        spare = spare_bits(received, beat, sizes)
+        if inner:
+            words = beat // code.depth
+            spare = spare_bits(code.n, words, [self._input_bits // words])
         self._framer = Framer(
             self._input_bits + flag_bits,
             self.input_beats,
             pause=self.frame_interval - span - 1,
             gap=pace - 1,
-            spare=spare_bits(received, beat, sizes),
+            spare=spare,
         )
         delay = lead + self._solver.latency
         self._correction = Correction(group.beats, self._solver.o.payload.shape(), delay)

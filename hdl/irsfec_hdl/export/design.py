@@ -54,7 +54,7 @@ def generate(
     wanted = [name for name in names if cores is None or name in cores]
     settled: dict[str, Any] = {}
     if isinstance(code, ConcatenatedCode):
-        settled["soft_bits"] = options.soft_width
+        settled |= {"soft_bits": options.soft_width, "positions": options.test_positions}
         # Before any core is built: Amaranth warns about each part that is then left unused.
         if "transmitter" in wanted:
             check_transmitter(code)
@@ -109,7 +109,7 @@ def _build(name: str, code: IRSCode | ConcatenatedCode, options: HardwareOptions
     from ..inner import receiver_stages, transmitter_stages
 
     if isinstance(code, ConcatenatedCode) and name == "transmitter":
-        return Encoder(code.outer, transmitter_stages(code))
+        return Encoder(code.outer, transmitter_stages(code, options), options)
     if isinstance(code, ConcatenatedCode) and name == "receiver":
         return Decoder(code.outer, options, receiver_stages(code, options))
     if name == "encoder":

@@ -38,9 +38,7 @@ class HardDecoder(WordStage):
         rows, size = message_rows(code), 1 << _FIRST_LOOKUP_BITS
         table = [Const(linear_map(rows, leader), code.k) for leader in coset_leaders(code)]
         pages = [
-            pipeline.register(
-                f"page_{start // size}", select(syndrome, table[start : start + size])
-            )
+            pipeline.register(f"page{start // size}", select(syndrome, table[start : start + size]))
             for start in range(0, len(table), size)
         ]
         error = select(pipeline.register("page", syndrome)[_FIRST_LOOKUP_BITS:], pages)

@@ -25,3 +25,14 @@ def coset_leaders(code: InnerCode) -> list[int]:
             if pattern.bit_count() + 1 < rival.bit_count():
                 leaders[syndrome ^ column] = pattern | 1 << j
     return [leaders[syndrome] for syndrome in range(len(leaders))]
+
+
+def radius(code: InnerCode) -> int:
+    """The most errors that are always corrected."""
+    return (code.distance - 1) // 2
+
+
+def correctable(code: InnerCode) -> dict[int, int]:
+    """The error patterns of at most that weight, by their syndromes."""
+    leaders, most = enumerate(coset_leaders(code)), radius(code)
+    return {syndrome: leader for syndrome, leader in leaders if leader.bit_count() <= most}

@@ -16,7 +16,7 @@ from .stage import WordStage
 
 
 class Randomizer(WordStage):
-    """Multiplies column j by ``matrices[j]``, which is a table in logic."""
+    """Multiplies a frame's word j by ``matrices[j]``, which is a table in logic."""
 
     latency = 2
 
@@ -30,7 +30,7 @@ class Randomizer(WordStage):
         m = Module()
         code = self._code
         gf, pipeline = Arithmetic(m, code.field), Pipeline(m, self.o)
-        index = Signal(range(code.n))
+        index = Signal(range(max(len(self._matrices), 2)))
         with m.If(transfer(self.i)):
             m.d.sync += index.eq(Mux(self.i.payload.last, 0, index + 1))
 
@@ -43,7 +43,7 @@ class Randomizer(WordStage):
                 for matrix in self._matrices
             ]
             products.append(
-                gf.scale(symbol, pipeline.register(f"factors_{s}", select(index, table)))
+                gf.scale(symbol, pipeline.register(f"row{s}_factors", select(index, table)))
             )
         self._give_each_clock(
             m, pipeline, pipeline.register("mixed", reduce(operator.xor, products))

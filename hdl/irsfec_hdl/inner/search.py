@@ -31,6 +31,8 @@ class SearchDecoder(WordStage):
     are shared by all words that agree there, and a tree of choices then settles the low bits.
     """
 
+    stalls = False
+
     def __init__(self, code: InnerCode, soft_bits: int) -> None:
         self._code, self._soft_bits = code, soft_bits
         self._cap = metric_bits(code, soft_bits)
@@ -49,11 +51,13 @@ class SearchDecoder(WordStage):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         code, low, stages = self._code, self._low, self._stages
-        pipeline, cosets = Pipeline(m, self.o), Pass(m, self.pace)
+        pipeline, cosets = Pipeline(m, None), Pass(m, self.pace)
         m.d.comb += self.i.ready.eq(cosets.run(pipeline.advance, self.i.valid))
         soft = symbols(cosets.hold("soft", self.i.payload.data), self._soft_bits)
         hard = [value[-1] for value in soft]
-        costs = [pipeline.register(f"cost_{j}", magnitude(value)) for j, value in enumerate(soft)]
+        costs = [
+            pipeline.register(f"position{j}_cost", magnitude(value)) for j, value in enumerate(soft)
+        ]
 
         # Each coset is entered at the word that agrees with the hard decisions on the low bits.
         entry = named(m, "entry", Cat(*(hard[j] for j in self._pivots[:low]), cosets.index))
@@ -67,16 +71,16 @@ class SearchDecoder(WordStage):
 
         for i, j in enumerate(self._pivots[:low]):
             wait = 1 + self._levels + i
-            cost = pipeline.register(f"late_cost_{j}", costs[j], stages=wait)
-            bit = pipeline.register(f"late_hard_{j}", hard[j], stages=wait + 1)
+            cost = pipeline.register(f"position{j}_late_cost", costs[j], stages=wait)
+            bit = pipeline.register(f"position{j}_late_hard", hard[j], stages=wait + 1)
             pairs, paths = zip(paths[::2], paths[1::2], strict=True), []
             for number, ((kept, kept_flips), (other, other_flips)) in enumerate(pairs):
                 flip, metric = choose(m, kept, other, cost, bit)
                 flips = Cat(Mux(flip, other_flips, kept_flips), flip) if i else flip
                 paths.append(
                     (
-                        pipeline.register(f"metric_{i}_{number}", metric),
-                        pipeline.register(f"flips_{i}_{number}", flips),
+                        pipeline.register(f"level{i}_path{number}_metric", metric),
+                        pipeline.register(f"level{i}_path{number}_flips", flips),
                     )
                 )
 
@@ -121,7 +125,7 @@ class SearchDecoder(WordStage):
             (j,) = positions
             return {
                 pattern: pipeline.register(
-                    f"bit_{j}_{pattern >> j}",
+                    f"position{j}_change{pattern >> j}",
                     Mux(~wrong[j] if pattern else wrong[j], costs[j], 0),
                     stages=level + 1,
                 )
@@ -138,5 +142,5 @@ class SearchDecoder(WordStage):
             total: Value = named(m, "total", left[pattern & mask] + right[pattern & ~mask])
             if len(total) > self._cap:
                 total = total[: self._cap] | total[self._cap :].any().replicate(self._cap)
-            sums[pattern] = pipeline.register(f"sum_{level}_{positions[0]}_{number}", total)
+            sums[pattern] = pipeline.register(f"level{level}_from{positions[0]}_sum{number}", total)
         return sums

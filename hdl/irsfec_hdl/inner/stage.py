@@ -18,6 +18,8 @@ class WordStage(wiring.Component):
     latency: int
     #: Clocks between words.
     pace = 1
+    #: Whether it heeds ``o.ready``.
+    stalls = True
 
     def __init__(self, name: str, input_bits: int, output_bits: int) -> None:
         self.name, self.input_bits, self.output_bits = name, input_bits, output_bits

@@ -30,6 +30,8 @@ class TrellisDecoder(WordStage):
     takes a clock and comparing them another, so two words go forward in turn, on alternate clocks.
     """
 
+    stalls = False
+
     def __init__(self, code: InnerCode, soft_bits: int) -> None:
         self._code, self._soft_bits = code, soft_bits
         self._checks = max(code.n - code.k, 1)
@@ -39,7 +41,7 @@ class TrellisDecoder(WordStage):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        n, pipeline = self._code.n, Pipeline(m, self.o)
+        n, pipeline = self._code.n, Pipeline(m, None)
         bit, word = self._lanes(m, pipeline)
         valid = pipeline.register("bit_valid", bit.valid, flag=True)
         bit = bit.shape()(pipeline.register("bit", bit))
@@ -104,14 +106,14 @@ class TrellisDecoder(WordStage):
         for number in range(2):
             lane = Pass(m, 2 * n)
             lane.run(pipeline.advance, transfer(self.i) & (bank[0] == number))
-            soft = symbols(lane.hold(f"soft_{number}", self.i.payload.data), width)
-            own_bank = lane.hold(f"bank_{number}", bank)
+            soft = symbols(lane.hold(f"lane{number}_soft", self.i.payload.data), width)
+            own_bank = lane.hold(f"lane{number}_bank", bank)
             position = lane.index[1:]
             with m.If(phase == number):
                 m.d.comb += bit.eq(Cat(lane.running, select(position, soft), position, own_bank))
             hard = Cat(value[-1] for value in soft)
             syndrome = times_matrix(hard, check_columns(self._code), self._checks)
-            tag = lane.hold(f"tag_{number}", self._tag)
+            tag = lane.hold(f"lane{number}_tag", self._tag)
             with m.If(lane.running & lane.loading):
                 m.d.comb += word.eq(Cat(1, syndrome, tag, own_bank))
         return bit, word
@@ -122,7 +124,9 @@ class TrellisDecoder(WordStage):
         """One trellis section a clock. Returns each state's decision to flip."""
         width = metric_bits(self._code, self._soft_bits)
         starts = [0, *[(1 << width) - 1] * ((1 << self._checks) - 1)]
-        metrics = [Signal(width, name=f"metric_{s}", reset_less=True) for s in range(len(starts))]
+        metrics = [
+            Signal(width, name=f"state{s}_metric", reset_less=True) for s in range(len(starts))
+        ]
         # State s is reached from s plus the position's check column. The columns differ from the
         # first one by sums of a few basis vectors, so a layer of swaps for each is enough.
         first, *_ = columns = [column.value for column in self._columns]
@@ -130,9 +134,9 @@ class TrellisDecoder(WordStage):
         others: Sequence[Value] = [metrics[state ^ first] for state in range(len(metrics))]
         for i, vector in enumerate(basis):
             used = [Const(span(basis).index(column ^ first) >> i & 1, 1) for column in columns]
-            swap = pipeline.register(f"swap_{i}", select(bit.position, used))
+            swap = pipeline.register(f"layer{i}_swap", select(bit.position, used))
             others = [
-                named(m, f"layer_{i}_{state}", Mux(swap, others[state ^ vector], other))
+                named(m, f"layer{i}_state{state}", Mux(swap, others[state ^ vector], other))
                 for state, other in enumerate(others)
             ]
 
@@ -141,8 +145,10 @@ class TrellisDecoder(WordStage):
         carry_on = pipeline.register("carry_on", inner, stages=2, flag=True)
         flips = []
         for state, (metric, other) in enumerate(zip(metrics, others, strict=True)):
-            kept = pipeline.register(f"kept_{state}", metric)
-            flip, best = choose(m, kept, pipeline.register(f"other_{state}", other), cost, hard)
+            kept = pipeline.register(f"state{state}_kept", metric)
+            flip, best = choose(
+                m, kept, pipeline.register(f"state{state}_other", other), cost, hard
+            )
             flips.append(flip)
             with m.If(pipeline.advance):
                 m.d.sync += metric.eq(Mux(carry_on, best, starts[state]))

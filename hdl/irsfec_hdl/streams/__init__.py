@@ -25,6 +25,7 @@ from .shelf import Shelf, queue
 from .skid import SkidBuffer
 from .stamp import Stamp
 from .table import Collect, Ring, Store, Table
+from .timed import Timed
 
 __all__ = [
     "BANK",
@@ -42,6 +43,7 @@ __all__ = [
     "Stamp",
     "Store",
     "Table",
+    "Timed",
     "Turn",
     "assign",
     "broadcast",

@@ -9,7 +9,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value, ValueLike
+from amaranth.hdl import Cat, Const, Module, Mux, ShapeLike, Signal, Value, ValueLike
 from amaranth.lib import stream, wiring
 
 
@@ -63,14 +63,12 @@ def select(index: Value, choices: Sequence[Value]) -> Value:
     return Mux(index[bit], select(index, choices[1 << bit :]), select(index, choices[: 1 << bit]))
 
 
-def count_ones(bits: Value) -> Value:
-    """The number of bits that are set, by a balanced tree."""
-    half = len(bits) // 2
-    return (
-        (count_ones(bits[:half]) + count_ones(bits[half:]))[: len(bits).bit_length()]
-        if half
-        else bits
-    )
+def count_ones(bits: Value, width: int | None = None) -> Value:
+    """The number of bits that are set, by a balanced tree. It is known to fit ``width`` bits."""
+    if not (half := len(bits) // 2):
+        return bits
+    total = count_ones(bits[:half], width) + count_ones(bits[half:], width)
+    return total[: min(len(bits).bit_length(), width or len(bits))]
 
 
 def fork(
@@ -102,12 +100,17 @@ def join(m: Module, downstream: stream.Interface, *upstreams: stream.Interface) 
 
 
 class Pipeline:
-    """Register stages that end in the stream ``output``, and all stall together when it does."""
+    """Register stages that end in the stream ``output``, and all stall together when it does.
 
-    def __init__(self, m: Module, output: stream.Interface) -> None:
+    With no ``output`` they never stall.
+    """
+
+    def __init__(self, m: Module, output: stream.Interface | None) -> None:
         self._m, self._prefix = m, ""
         #: High on the clocks at which every stage takes its input.
-        self.advance = named(m, "advance", ~output.valid | output.ready)
+        self.advance = (
+            Const(1) if output is None else named(m, "advance", ~output.valid | output.ready)
+        )
 
     def named(self, prefix: str) -> Pipeline:
         """The same stages, for registers whose names start with ``prefix``."""

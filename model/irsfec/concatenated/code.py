@@ -86,20 +86,26 @@ class ConcatenatedCode:
         *,
         inner: InnerDecoder = "ml",
         soft_bits: int | None = None,
+        positions: int | None = None,
     ) -> DecodeResult:
         """Decode ``(..., outer n, inner n)`` values. The result is the outer decoder's.
 
         ``mode`` is as for :meth:`IRSCode.decode`, and the rest as for :meth:`InnerCode.decode`.
         """
-        word = self.decode_inner(received, inner=inner, soft_bits=soft_bits)
+        word = self.decode_inner(received, inner=inner, soft_bits=soft_bits, positions=positions)
         return self.outer.decode(word, mode=mode)
 
     def decode_inner(
-        self, received: ArrayLike, *, inner: InnerDecoder = "ml", soft_bits: int | None = None
+        self,
+        received: ArrayLike,
+        *,
+        inner: InnerDecoder = "ml",
+        soft_bits: int | None = None,
+        positions: int | None = None,
     ) -> NDArray[np.unsignedinteger]:
         """The inner decoder and the derandomiser alone: the matrix R of (27) or (34)."""
         words = arrays.shaped("received", received, (self.outer.n, self.inner.n))
-        word = bits_to_columns(self.outer, self.inner.decode(words, inner, soft_bits))
+        word = bits_to_columns(self.outer, self.inner.decode(words, inner, soft_bits, positions))
         return randomizer.undo(word) if (randomizer := self.randomizer) else word
 
 

@@ -29,9 +29,14 @@ class Codec:
         """From ``(..., k)`` bits to ``(..., n)``."""
         return self._generator(messages)
 
-    def decode_soft(self, values: Array) -> Array:
-        """From ``(..., n)`` values to ``(..., k)`` bits."""
-        words = self._decoder.soft(plain(values, np.float64).reshape(-1, self._code.n))
+    def decode_soft(self, values: Array, positions: int | None = None) -> Array:
+        """From ``(..., n)`` values to ``(..., k)`` bits: exactly, or by Chase's test positions."""
+        code, rows = self._code, plain(values, np.float64).reshape(-1, self._code.n)
+        if positions:
+            tested = self._decoder.best_test(rows, min(positions, code.n), (code.distance - 1) // 2)
+            words = self._decoder.hard(tested)
+        else:
+            words = self._decoder.soft(rows)
         return self._right_inverse(words.reshape(values.shape))
 
     def decode_hard(self, bits: Array) -> Array:

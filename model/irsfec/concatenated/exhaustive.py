@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..batch.kernel import Array, kernel
-from . import binary
+from . import binary, chase
 from .inner import InnerCode
 
 
 class Decoder:
-    """Both methods take ``(words, n)`` and return the bits of the best codewords."""
+    """Its methods take ``(words, n)`` and return as many bits."""
 
     def __init__(self, code: InnerCode) -> None:
         words = binary.span(binary.to_rows(code.generator))
@@ -23,6 +23,10 @@ class Decoder:
     def hard(self, bits: Array) -> Array:
         """The nearest codeword. Ties go by the error pattern, as they do in a table of leaders."""
         return self._best(1.0 - 2.0 * bits, bits)
+
+    def best_test(self, values: Array, positions: int, radius: int) -> Array:
+        """Chase's test words that lead to the best codewords."""
+        return chase.by_decoder(self.hard, radius, values, positions)
 
     def _best(self, values: Array, origins: Array) -> Array:
         chosen = np.empty(len(values), np.int64)

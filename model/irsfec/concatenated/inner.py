@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import arrays, binary
-from .quantizer import InnerDecoder, saturate, soft_width
+from .quantizer import InnerDecoder, chase_positions, saturate, soft_width
 
 MAX_LENGTH = 256
 #: Exact decoding may visit every syndrome or every codeword, so k or n - k is at most this.
@@ -86,7 +86,11 @@ class InnerCode:
         return codec_of(self).encode(arrays.bits("message", message, (self.k,)))
 
     def decode(
-        self, received: ArrayLike, inner: InnerDecoder = "ml", soft_bits: int | None = None
+        self,
+        received: ArrayLike,
+        inner: InnerDecoder = "ml",
+        soft_bits: int | None = None,
+        positions: int | None = None,
     ) -> NDArray[np.uint8]:
         """From ``(..., n)`` received values to the ``(..., k)`` bits of the best message.
 
@@ -95,15 +99,20 @@ class InnerCode:
             most negative saturates. Of equally good codewords both take the one with the smallest
             sum of c_j 2^j. ``hard`` takes bits, and removes the lightest error pattern with their
             syndrome; of equally light ones, that with the smallest sum of e_j 2^j.
+            ``chase`` takes what ``fixed`` does, or with no ``soft_bits`` also real values. It tries
+            both ways of the ``positions`` least reliable bits, 4 by default:
+            see :func:`irsfec.reference.chase.chase`.
         """
         from .codec import codec_of
 
-        width = soft_width(inner, soft_bits)
+        width, tested = soft_width(inner, soft_bits), chase_positions(inner, positions)
         words = arrays.shaped("received", received, (self.n,))
         if inner == "hard":
             return codec_of(self).decode_hard(arrays.bits("received", words))
+        if tested and soft_bits is None and words.dtype.kind == "f":
+            width = None
         values = saturate("received", words, width) if width else arrays.reals("received", words)
-        return codec_of(self).decode_soft(values)
+        return codec_of(self).decode_soft(values, tested)
 
 
 def generator_strings(code: InnerCode) -> list[str]:

@@ -10,22 +10,34 @@ from numpy.typing import ArrayLike, NDArray
 from .. import checks
 from . import arrays
 
-InnerDecoder = Literal["ml", "hard", "fixed"]
+InnerDecoder = Literal["ml", "hard", "fixed", "chase"]
 INNER_DECODERS: tuple[InnerDecoder, ...] = get_args(InnerDecoder)
 
 DEFAULT_SOFT_BITS = 5
+#: The least reliable bits that Chase's decoder tries both ways.
+DEFAULT_POSITIONS, MAX_POSITIONS = 4, 6
 #: Chosen by measurement on the paper's two codes, to balance rounding against clipping.
 _STEPS = {2: 5 / 8, 3: 3 / 8, 4: 3 / 16, 5: 3 / 32, 6: 1 / 16, 7: 1 / 32, 8: 1 / 64}
 
 
 def soft_width(inner: object, soft_bits: int | None) -> int | None:
-    """Check a choice of inner decoder. Return W for the fixed-point one, or else None."""
+    """Check a choice of inner decoder. Return W for a fixed-point one, or else None."""
     if not isinstance(inner, str) or inner not in INNER_DECODERS:
         raise ValueError(f"inner must be one of {', '.join(INNER_DECODERS)}, not {inner!r}")
-    if inner == "fixed":
+    if inner in ("fixed", "chase"):
         return _width(DEFAULT_SOFT_BITS if soft_bits is None else soft_bits)
     if soft_bits is not None:
-        raise ValueError(f"soft_bits is for the inner decoder 'fixed', not {inner!r}")
+        raise ValueError(f"soft_bits is for the inner decoder 'fixed' or 'chase', not {inner!r}")
+    return None
+
+
+def chase_positions(inner: object, positions: int | None) -> int | None:
+    """Check the number of test positions. Return it for Chase's decoder, or else None."""
+    if inner == "chase":
+        given = DEFAULT_POSITIONS if positions is None else positions
+        return checks.integer("positions", given, 1, MAX_POSITIONS)
+    if positions is not None:
+        raise ValueError(f"positions is for the inner decoder 'chase', not {inner!r}")
     return None
 
 

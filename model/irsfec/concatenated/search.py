@@ -14,7 +14,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..batch.kernel import Array, kernel
-from . import trellis
+from . import chase, trellis
 from .inner import InnerCode
 
 #: A step of the search takes about as long as this many states of the trellis.
@@ -22,7 +22,7 @@ _STATES_PER_STEP = 16
 
 
 class Decoder:
-    """Both methods take ``(words, n)`` and return the bits of the best codewords."""
+    """Its methods take ``(words, n)`` and return as many bits."""
 
     def __init__(self, code: InnerCode) -> None:
         self._columns = trellis.check_columns(code)
@@ -42,6 +42,11 @@ class Decoder:
         words = bits.copy()
         _remove_leaders(self._columns, self._leaders, self._weights, words)
         return words
+
+    def best_test(self, values: Array, positions: int, radius: int) -> Array:
+        """Chase's test words that lead to the best codewords."""
+        tables = self._columns, self._leaders, self._weights
+        return chase.by_table(*tables, radius, values, positions)
 
     def soft(self, values: Array) -> Array:
         """The most likely codewords."""

@@ -62,7 +62,9 @@ def _read(path: Path, settings: dict[str, Any]) -> dict[str, Tally]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f"{path} is not in the format {FORMAT!r}; {advice}")
     try:
-        other = [key for key, value in settings.items() if document["settings"][key] != value]
+        # Only some inner decoders have positions.
+        stored = {"positions": None} | document["settings"]
+        other = [key for key, value in settings.items() if stored[key] != value]
         tallies = {name: _tally(**entry) for name, entry in document["tallies"].items()}
     except (AttributeError, KeyError, TypeError, ValueError):
         raise ValueError(f"{path} is damaged; {advice}") from None

@@ -10,7 +10,7 @@ from .. import channels, checks
 from ..code import IRSCode
 from ..codefile import to_table
 from ..concatenated import ConcatenatedCode, InnerDecoder
-from ..concatenated.quantizer import soft_width
+from ..concatenated.quantizer import chase_positions, soft_width
 from ..result import MODES, Mode, check_mode
 from .checkpoint import Checkpoint
 from .results import Result, interval
@@ -32,6 +32,7 @@ def simulate(
     decoders: Sequence[Mode] = MODES,
     inner: InnerDecoder = "ml",
     soft_bits: int | None = None,
+    positions: int | None = None,
     stratified: bool = False,
     seed: int = 0,
     min_errors: int = DEFAULT_MIN_ERRORS,
@@ -47,7 +48,8 @@ def simulate(
 
     :param points: Eb/N0 in dB for a concatenated code, or else column error probabilities.
     :param decoders: the outer decoder's modes. All see the same frames.
-    :param inner: the inner decoder, with ``soft_bits``, as for :meth:`irsfec.InnerCode.decode`.
+    :param inner: the inner decoder, with ``soft_bits`` and ``positions``, as for
+        :meth:`irsfec.InnerCode.decode`.
     :param stratified: weight the loss at each number of bad columns by the binomial law, which
         reaches rates that counting does not.
     :param min_errors: a point, or a stratum, ends when every decoder has lost this many frames,
@@ -66,7 +68,7 @@ def simulate(
     independent 0.6
     hybrid 0.2
     """
-    link = _link(code, decoders, inner, soft_bits)
+    link = _link(code, decoders, inner, soft_bits, positions)
     values = _points(code, points)
     if products(link.outer) > _MAX_PRODUCTS:
         raise ValueError(
@@ -87,6 +89,7 @@ def simulate(
         "decoders": list(link.decoders),
         "inner": link.inner,
         "soft_bits": link.soft_bits,
+        **({"positions": link.positions} if link.positions else {}),
         "stratified": bool(stratified),
         **limits,
     }
@@ -136,6 +139,7 @@ def _link(
     decoders: Sequence[Mode],
     inner: InnerDecoder,
     soft_bits: int | None,
+    positions: int | None,
 ) -> Link:
     if not isinstance(code, IRSCode | ConcatenatedCode):
         raise ValueError(f"code must be an IRSCode or a ConcatenatedCode, not {code!r}")
@@ -146,7 +150,9 @@ def _link(
     width = soft_width(inner, soft_bits)
     if inner != "ml" and isinstance(code, IRSCode):
         raise ValueError(f"the inner decoder {inner!r} needs a code with an inner code")
-    return Link(code, tuple(dict.fromkeys(decoders)), inner, width)
+    return Link(
+        code, tuple(dict.fromkeys(decoders)), inner, width, chase_positions(inner, positions)
+    )
 
 
 def _points(code: IRSCode | ConcatenatedCode, points: float | Iterable[float]) -> list[float]:

@@ -47,6 +47,7 @@ class Link:
     decoders: tuple[Mode, ...]
     inner: InnerDecoder
     soft_bits: int | None
+    positions: int | None = None
 
     @property
     def outer(self) -> IRSCode:
@@ -171,7 +172,9 @@ def _transmit(
 ) -> Symbols:
     values = channels.awgn(code.encode_inner(sent), rng, ebn0_db, code.rate)
     received = demodulate(values, link.inner, link.soft_bits)
-    return code.decode_inner(received, inner=link.inner, soft_bits=link.soft_bits)
+    return code.decode_inner(
+        received, inner=link.inner, soft_bits=link.soft_bits, positions=link.positions
+    )
 
 
 def _judge(code: IRSCode, decoders: Sequence[Mode], sent: Symbols, received: Symbols) -> Counts:

@@ -40,7 +40,7 @@ def _jump(p: Patterns, length: int) -> Pattern:
 def limit_frame(code: IRSCode | ConcatenatedCode, options: HardwareOptions, draws: Draws) -> Frame:
     """One for a soft receiver, or for a decoder with erasures or a solver for each row."""
     if isinstance(code, ConcatenatedCode):
-        return corner(Channel(code, options.soft_width), "near-ties", near_ties, draws)
+        return corner(Channel(code, options), "near-ties", near_ties, draws)
     frame = Case("barely-enough", lambda p: barely_enough(p, options.erasures)).draw(code, draws)
     assert frame, "a case with no conditions is always met"
     return frame
@@ -97,7 +97,7 @@ def near_ties(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
     def best(place: Inputs, value: Inputs) -> Inputs:
         trial = values.copy()
         trial[words, place] = value
-        return channel.code.inner.decode(trial, "fixed", channel.soft_bits)
+        return channel.messages(trial)
 
     # As one input falls, the best codeword changes at most once. Bisection finds where.
     place, under, over = below(length), np.full(count, -largest), np.full(count, largest)
