@@ -45,8 +45,12 @@ def test_text_is_portable(tmp_path):
     for top, file in zip(manifest["modules"].values(), manifest["files"], strict=True):
         text = (tmp_path / file).read_text()
         assert all(name.startswith(top) for name in re.findall(r"^module (\S+)", text, re.M))
-        assert f"module {top}(aclk, aresetn, s_axis_tdata, s_axis_tvalid," in text
-        assert not re.search(r"initial|^\s*reg [^;]*=|always @\*|__|Yosys|\bsignal\b", text, re.M)
+        header = re.search(rf"^module {top} \((.*?)^\);", text, re.M | re.S)[1]
+        ports = re.findall(r"^  (?:input|output) .*?(\w+),?$", header, re.M)
+        assert ports == list(manifest["ports"][top.removeprefix("link_a_")])
+        assert "Yosys" not in text
+        code = re.sub(r"//.*", "", text)
+        assert not re.search(r"initial|^\s*reg [^;]*=|always @\*|__|\\|\bsignal\b", code, re.M)
 
 
 def test_two_configurations_compile_together(tmp_path):

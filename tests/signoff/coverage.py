@@ -45,7 +45,7 @@ def _run(ports, waivers, folder):
     code = outer_of(ports.code)
     inner = receiver_stages(ports.code, ports.options) if ports.core == "receiver" else ()
     core = MonitoredDecoder(code, ports.options, inner)
-    (folder / "top.v").write_text(convert(core, "top"))
+    (folder / "top.v").write_text(convert(core, "top", keep=(PREFIX,)))
     bench = Bench(Design("top", [folder / "top.v"]), ports, vars(core), folder, coverage=True)
 
     rng, total, toggles, bins = np.random.default_rng(0), Regression(), Counter(), Counter()

@@ -124,19 +124,20 @@ def prove_core(kind, options, group, folder, edit=lambda verilog: verilog):
 
 def _queue_properties(verilog):
     """One use of the QUEUE macro for each queue, found by its level register."""
-    bodies = dict(re.findall(r"^module (\w+)\((.*?)^endmodule", verilog, re.M | re.S))
-    lines = []
+    bodies = dict(re.findall(r"^module (\w+) \((.*?)^endmodule", verilog, re.M | re.S))
+    lines, queues = [], set()
 
     def visit(module, path):
         if level := re.search(r"\[(\d+):0\] level_less_one;", bodies[module]):
+            queues.add(module)
             names = "level_less_one", "has_room", "push", "write_address", "read_address"
             wires = ", ".join(f"\\{path}.{name} " for name in names)
             lines.append(f"`QUEUE({level[1]}, {wires})\n")
-        for child, instance in re.findall(r"^  (dut_\w+) +\\?(\S+) +\($", bodies[module], re.M):
+        for child, instance in re.findall(r"^  (dut_\w+) (\w+) \($", bodies[module], re.M):
             visit(child, f"{path}.{instance}")
 
     visit("dut", "core")
-    assert len(lines) == sum("level_less_one;" in body for body in bodies.values())
+    assert len(queues) == sum("level_less_one;" in body for body in bodies.values())
     return "".join(lines)
 
 

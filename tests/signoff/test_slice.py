@@ -31,7 +31,7 @@ def test_the_field_proof_fails_for_another_polynomial(tmp_path):
 @pytest.mark.parametrize(
     ("kind", "group", "good", "bad"),
     [
-        (Decoder, "SAFETY", "assign push = i_valid & i_ready;", "assign push = i_valid;"),
+        (Decoder, "SAFETY", "assign push = i_valid & has_room;", "assign push = i_valid;"),
         (Encoder, "SAFETY", "assign advance = ", "assign advance = i_valid | "),
         (Encoder, "SAFETY", " & aresetn;", ";"),
         (Encoder, "FRAMES", "assign advance = ", "assign advance = i_valid | "),

@@ -29,11 +29,12 @@ def ghdl():
 
 
 def assert_lint_is_silent(folder, manifest):
-    """Verilator has no warning about any generated file."""
+    """Verilator has no warning about any generated file, with all its warnings on."""
     program = Path(verilator.__file__).parent / "bin" / "verilator"
-    for file in manifest["files"]:
+    blocks = [block["file"] for block in manifest.get("blocks", {}).values()]
+    for file in (*manifest["files"], *blocks):
         lint = subprocess.run(
-            [program, "--lint-only", file], cwd=folder, capture_output=True, text=True
+            [program, "--lint-only", "-Wall", file], cwd=folder, capture_output=True, text=True
         )
         assert (lint.returncode, lint.stderr) == (0, "")
 

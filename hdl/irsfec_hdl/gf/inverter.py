@@ -1,15 +1,12 @@
-"""Pipelined inversion in GF(2^m), in logic alone: a ROM would rely on power-up contents.
-
-With h a divisor of m, the product of the conjugates a^(2^(h i)) is the norm, which lies in the
-subfield GF(2^h). So 1/a is the product of the *other* conjugates over the norm, and only the
-subfield needs a table (Itoh and Tsujii). For a prime m the norm is 1, and there is no table.
-"""
+"""Pipelined inversion in GF(2^m), in logic alone: a ROM would rely on power-up contents."""
 
 from __future__ import annotations
 
 from itertools import combinations
 
-from amaranth.hdl import Cat, Const, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
 
 from irsfec import Field
 
@@ -31,28 +28,61 @@ def inverter_latency(m: int) -> int:
 
 def invert(pipeline: Pipeline, gf: Arithmetic, a: Value) -> Value:
     """1/a, or 0 for 0, after :func:`inverter_latency` stages of ``pipeline``."""
-    field = gf.field
-    h = _subfield_degree(field.m)
-    if h == field.m:
-        return pipeline.register("inverse", _subfield_inverse(field, h, a))
+    inverter = Inverter(gf.field)
+    gf.module.submodules += inverter
+    gf.module.d.comb += [inverter.advance.eq(pipeline.advance), inverter.operand.eq(a)]
+    return inverter.inverse
 
-    # `product` is that of the first `count` conjugates; doubling and adding reaches all but one.
-    product, count = a, 1
-    for digit in f"{field.m // h - 1:b}"[1:]:
-        for add_one in (False, True)[: 1 + int(digit)]:
-            shifted = _frobenius(gf, product, h if add_one else h * count)
-            count = count + 1 if add_one else 2 * count
-            product = gf.scale(a if add_one else product, shifted)
-            product = pipeline.register(f"conjugates_{count}", product)
-            a = pipeline.register(f"operand_{count}", a)
-    others = _frobenius(gf, product, h)
-    if h == 1:
-        return others
 
-    norm = pipeline.register("norm", gf.scale(a, others))
-    norm_inverse = pipeline.register("norm_inverse", _subfield_inverse(field, h, norm))
-    others = pipeline.register("conjugates", others, stages=2)
-    return pipeline.register("inverse", gf.scale(norm_inverse, others))
+class Inverter(wiring.Component):
+    """A pipeline that gives 1/a for the ``operand`` a, or 0 for 0, and moves on ``advance``.
+
+    With h a divisor of m, the product of the conjugates a^(2^(h i)) is the norm, which lies in the
+    subfield GF(2^h). So 1/a is the product of the *other* conjugates over the norm, and only the
+    subfield needs a table (Itoh and Tsujii). For a prime m the norm is 1, and there is no table.
+    """
+
+    #: Names its instances.
+    kind = "inverter"
+
+    def __init__(self, field: Field) -> None:
+        self._field = field
+        super().__init__({"advance": In(1), "operand": In(field.m), "inverse": Out(field.m)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.comb += self.inverse.eq(self._stages(Arithmetic(m, self._field)))
+        return m
+
+    def _stages(self, gf: Arithmetic) -> Value:
+        def register(name: str, value: Value) -> Value:
+            delayed = Signal(len(value), name=name, reset_less=True)
+            with gf.module.If(self.advance):
+                gf.module.d.sync += delayed.eq(value)
+            return delayed
+
+        field, a = self._field, self.operand
+        h = _subfield_degree(field.m)
+        if h == field.m:
+            return register("inverse", _subfield_inverse(field, h, a))
+
+        # `product` is that of the first `count` conjugates; doubling and adding reach all but one.
+        product, count = a, 1
+        for digit in f"{field.m // h - 1:b}"[1:]:
+            for add_one in (False, True)[: 1 + int(digit)]:
+                shifted = _frobenius(gf, product, h if add_one else h * count)
+                count = count + 1 if add_one else 2 * count
+                product = gf.scale(a if add_one else product, shifted)
+                product = register(f"first{count}_conjugates", product)
+                a = register(f"first{count}_operand", a)
+        others = _frobenius(gf, product, h)
+        if h == 1:
+            return others
+
+        norm = register("norm", gf.scale(a, others))
+        norm_inverse = register("norm_inverse", _subfield_inverse(field, h, norm))
+        others = register("later_conjugates", register("conjugates", others))
+        return register("inverse", gf.scale(norm_inverse, others))
 
 
 def _subfield_degree(m: int) -> int:

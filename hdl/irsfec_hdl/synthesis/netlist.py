@@ -31,7 +31,7 @@ def block_areas(netlist: dict[str, Any], top: str, verilog: str) -> dict[str, di
     for name, cell in cells.items():
         if cell["type"] in _COSTS:
             resource, cost = _COSTS[cell["type"]]
-            block = re.sub(r"_\d+\b|\.skid$", "", owners.get(name, "")) or "top"
+            block = re.sub(r"\.inverter_\d+$|_\d+\b|\.skid$", "", owners.get(name, "")) or "top"
             areas[block][resource] += cost
     return {
         block: {resource: area[resource] for resource in ("luts", "ffs", "rams")}

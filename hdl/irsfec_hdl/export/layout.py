@@ -1,0 +1,135 @@
+"""Puts the statements of a module, as Yosys wrote it, in the order and form of a written one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from graphlib import TopologicalSorter
+
+from ..gf import Operator
+from .declarations import REFERENCE, Declaration, Reads, indented, waived
+from .expressions import COLUMNS, NUMBERED, compact, fold, wrap
+from .rtlil import Module
+
+_DECLARATION = re.compile(r"^  (input|output|wire|reg) (?:\[(\d+):0\] )?(\w+);\n", re.M)
+_ASSIGNMENT = re.compile(r"^  assign (\w+) = (.*);\n", re.M)
+_INSTANCE = re.compile(r"^  (\w+) (\w+) \(\n(.*?)^  \);\n", re.M | re.S)
+_PIN = re.compile(r"^    \.(\w+)\((.*)\),?$", re.M)
+_LOAD = re.compile(r"( +)((?:else )?(?:if \((.*?)\) )?)(\w+(?:\[.*?\])?) <= (.*);")
+
+
+def arrange(verilog: str, module: Module) -> str:
+    """The module with its ports, registers, wires, logic, clocked statements and instances.
+
+    An operator has all its logic in one function.
+    """
+    # Yosys escapes a name that is a keyword.
+    header, body = compact(re.sub(r"\\(\w+) ", r"\1_", verilog)).split(";\n", 1)
+    name, *order = re.findall(r"\w+", header)[1:]
+    # It also gives a RAM's output register a number, and then copies that to its wire.
+    for register in re.findall(r"^  reg .*?(_\d+_);", body, re.M):
+        if copy := re.search(rf"  assign (\w+) = {register};\n", body):
+            body = re.sub(rf"  wire .*\b{copy[1]};\n", "", body.replace(copy[0], ""))
+            body = re.sub(rf"\b{register}\b", copy[1], body)
+
+    directions, declared = {}, {}
+    for kind, high, wire in _DECLARATION.findall(body):
+        if kind in ("input", "output"):
+            directions[wire] = kind
+        else:
+            declared[wire] = Declaration(kind, int(high or 0) + 1, wire)
+    values = dict(_ASSIGNMENT.findall(body))
+    numbered = {wire: values.pop(wire) for wire in list(values) if NUMBERED.fullmatch(wire)}
+    values = {wire: fold(value, numbered) for wire, value in values.items()}
+    ports = [declared.pop(port) for port in order]
+    ports = [port._replace(kind=f"{directions[port.name]} {port.kind}") for port in ports]
+    inner = [declared[wire] for wire in sorted(declared) if wire not in numbered]
+    if isinstance(module.origin, Operator):
+        return _module(
+            name, ports, Reads(order), _function(module.origin.kind, ports, inner, values)
+        )
+
+    children = {cell.kind: cell.child for cell in module.cells if cell.child}
+    instances, inputs = [], []
+    for kind, instance, text in _INSTANCE.findall(body):
+        child, found = children[instance.rstrip("_")], dict(_PIN.findall(text))
+        listed = [port if port in found else f"{port}_" for port in child.ports]
+        pins = {port: fold(found[port], numbered) for port in listed}
+        inputs += [value for port, value in pins.items() if port.rstrip("_") not in child.outputs]
+        instances.append(_instance(kind, instance, pins))
+    rest = _INSTANCE.sub("", _ASSIGNMENT.sub("", _DECLARATION.sub("", body)))
+    rest = "".join(fold(line.rstrip() + ";", numbered)[:-1] + "\n" for line in rest.splitlines())
+    memories, clocked = _clocked(rest.removesuffix("endmodule\n"))
+    logic = [wrap(f"assign {wire} = ", value, ";", 2) for wire, value in values.items()]
+
+    sources = _LOAD.sub(lambda load: f"{load[3] or ''} {load[4].partition('[')[2]} {load[5]}", rest)
+    reads = Reads([*values.values(), sources, *inputs])
+    watched = [f"{wire};" for wire in inner if wire.name in module.kept]
+    inner = [wire for wire in inner if wire.name not in module.kept]
+    sections = [
+        reads.declare([wire for wire in inner if wire.kind == "reg"], 2),
+        memories,
+        reads.declare([wire for wire in inner if wire.kind == "wire"], 2),
+        indented(waived("Only a bench reads these, so synthesis removes them.", watched), 2),
+        "\n".join(logic),
+        *clocked,
+        *instances,
+    ]
+    return _module(name, ports, reads, sections)
+
+
+def _module(name: str, ports: list[Declaration], reads: Reads, sections: Iterable[str]) -> str:
+    body = "\n\n".join(filter(None, sections))
+    return f"module {name} (\n{reads.declare(ports, 2, ports=True)}\n);\n{body}\nendmodule\n"
+
+
+def _instance(kind: str, instance: str, pins: dict[str, str]) -> str:
+    lines = [wrap(f".{port}(", value, ")", 4) for port, value in pins.items()]
+    return f"  {kind} {instance} (\n" + ",\n".join(lines) + "\n  );"
+
+
+def _clocked(text: str) -> tuple[str, list[str]]:
+    """The memories' declarations, and each ``always`` statement."""
+    pattern = re.compile(r"^  (?:\(\*|reg ).*\n", re.M)
+    blocks = []
+    for block in re.split(r"^(?=  always )", pattern.sub("", text), flags=re.M)[1:]:
+        lines = []
+        for line in block.splitlines():
+            if len(line) > COLUMNS and (load := _LOAD.fullmatch(line)):
+                margin, condition, _, target, value = load.groups()
+                lines += [f"{margin}{condition.rstrip()}"] * bool(condition)
+                line = wrap(f"{target} <= ", value, ";", len(margin) + 2 * bool(condition))
+            lines.append(line)
+        blocks.append("\n".join(lines))
+    return "".join(pattern.findall(text)).rstrip(), blocks
+
+
+def _function(
+    name: str, ports: list[Declaration], wires: list[Declaration], values: dict[str, str]
+) -> list[str]:
+    """A simulator runs a function once from top to bottom, where assignments would ripple."""
+    *inputs, output = ports
+    values = {
+        name if wire == output.name else wire: re.sub(r"\bi_", "", value)
+        for wire, value in values.items()
+    }
+    order: dict[str, None] = {}
+    for wire in values:
+        graph, pending = {}, [wire]
+        while pending:
+            if (target := pending.pop()) not in order and target not in graph:
+                graph[target] = [w for w, _, _ in REFERENCE.findall(values[target]) if w in values]
+                pending += graph[target]
+        order |= dict.fromkeys(TopologicalSorter(graph).static_order())
+    arguments = [Declaration("input", port.width, port.name[2:]) for port in inputs]
+    variables = [wire._replace(kind="reg") for wire in wires]
+    lines = [
+        f"  {Declaration('function', output.width, name)};",
+        Reads(values.values()).declare([*arguments, *variables], 4),
+        "    begin",
+        *(wrap(f"{wire} = ", values[wire], ";", 6) for wire in order),
+        "    end",
+        "  endfunction",
+    ]
+    call = f"  assign {output.name} = {name}({', '.join(port.name for port in inputs)});"
+    return ["\n".join(lines), call]
