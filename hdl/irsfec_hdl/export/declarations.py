@@ -17,6 +17,8 @@ class Declaration(NamedTuple):
     kind: str
     width: int
     name: str
+    #: A comment on it and those that follow.
+    note: str = ""
 
     def __str__(self) -> str:
         return f"{self.kind} {f'[{self.width - 1}:0] ' * (self.width > 1)}{self.name}"
@@ -37,6 +39,7 @@ class Reads:
         for i, wire in enumerate(wires, 1):
             line = f"{wire}{',' * (i < len(wires)) if ports else ';'}"
             reason = "" if wire.kind.startswith("output") else self._unread(wire)
+            lines += [f"// {wire.note}"] * bool(wire.note)
             lines += waived(reason, [line]) if reason else [line]
         return indented(lines, indent)
 

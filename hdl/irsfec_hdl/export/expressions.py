@@ -42,9 +42,10 @@ def fold(text: str, definitions: Mapping[str, str]) -> str:
     """Write out the numbered wires in ``text``, an operator's expression or a whole statement.
 
     This changes no value, because the operands of each operator have one width. Only ``~``, the
-    left operand in a chain of one operator, and the last of ``?:`` go without parentheses.
+    left operand in a chain of one operator, and the rest of a chain of ``?:`` need no parentheses.
     """
     outer = _operator(text)
+    chain = outer == "?" and _operator(definitions.get(_split(text, None)[1][1], " ")) != "?"
 
     def expanded(match: re.Match[str]) -> str:
         if match[0] not in definitions:
@@ -55,7 +56,7 @@ def fold(text: str, definitions: Mapping[str, str]) -> str:
             or before.count("{") > before.count("}")
             or (inner == "unary ~" and not outer.startswith("unary"))
             or (inner == outer and inner in ("&", "|", "^", "+") and not before)
-            or (inner == outer == "?" and match.end() == len(text))
+            or (chain and inner == "?" and match.end() == len(text))
         )
         value = fold(definitions[match[0]], definitions)
         return value if bare else f"({value})"
@@ -73,6 +74,10 @@ def wrap(start: str, expression: str, end: str, indent: int) -> str:
     if len(parts) > 1:
         if start.endswith("= "):
             return f"{margin}{start.rstrip()}\n{wrap('', expression, end, indent + 4)}"
+        if [operator + operand[0] for operator, operand in parts[1:]] == ["? (", ": ("]:
+            then, otherwise = (wrap("", arm[1:-1], "", indent + 2) for _, arm in parts[1:])
+            first = wrap(start, parts[0][1], " ? (", indent)
+            return f"{first}\n{then}\n{margin}) : (\n{otherwise}\n{margin}){end}"
         lines = [
             wrap(operator or start, operand, end * (i == len(parts)), indent)
             for i, (operator, operand) in enumerate(parts, 1)

@@ -157,6 +157,9 @@ class _Splitter:
         module = parse(convert_fragment(design, emit_src=False)[0], labels, children)
         module.path, module.origin = path, _origin(fragment)
         module.ports = {port.name: module.ports[port.name] for port in ports}
+        if path and (declared := SignalSet(signal for _, signal, _, _ in _declared(module.origin))):
+            outputs = (port for port in ports if port.output)
+            module.undeclared = {port.name for port in outputs if port.signal not in declared}
         return module
 
 

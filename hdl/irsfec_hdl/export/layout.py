@@ -23,15 +23,8 @@ def arrange(verilog: str, module: Module) -> str:
 
     An operator has all its logic in one function.
     """
-    # Yosys escapes a name that is a keyword.
-    header, body = compact(re.sub(r"\\(\w+) ", r"\1_", verilog)).split(";\n", 1)
+    header, body = _plain(verilog).split(";\n", 1)
     name, *order = re.findall(r"\w+", header)[1:]
-    # It also gives a RAM's output register a number, and then copies that to its wire.
-    for register in re.findall(r"^  reg .*?(_\d+_);", body, re.M):
-        if copy := re.search(rf"  assign (\w+) = {register};\n", body):
-            body = re.sub(rf"  wire .*\b{copy[1]};\n", "", body.replace(copy[0], ""))
-            body = re.sub(rf"\b{register}\b", copy[1], body)
-
     directions, declared = {}, {}
     for kind, high, wire in _DECLARATION.findall(body):
         if kind in ("input", "output"):
@@ -43,6 +36,8 @@ def arrange(verilog: str, module: Module) -> str:
     values = {wire: fold(value, numbered) for wire, value in values.items()}
     ports = [declared.pop(port) for port in order]
     ports = [port._replace(kind=f"{directions[port.name]} {port.kind}") for port in ports]
+    for i in [i for i, port in enumerate(ports) if port.name in module.undeclared][:1]:
+        ports[i] = ports[i]._replace(note="Inner values that a probe or the parent reads:")
     inner = [declared[wire] for wire in sorted(declared) if wire not in numbered]
     if isinstance(module.origin, Operator):
         return _module(
@@ -76,6 +71,16 @@ def arrange(verilog: str, module: Module) -> str:
         *instances,
     ]
     return _module(name, ports, reads, sections)
+
+
+def _plain(verilog: str) -> str:
+    """Yosys escapes a keyword, and numbers a RAM's output register before copying it to a wire."""
+    text = compact(re.sub(r"\\(\w+) ", r"\1_", verilog))
+    for register in re.findall(r"^  reg .*?\b(_\d+_);", text, re.M):
+        if copy := re.search(rf"  assign (\w+) = {register};\n", text):
+            text = re.sub(rf"  wire .*\b{copy[1]};\n", "", text.replace(copy[0], ""))
+            text = re.sub(rf"\b{register}\b", copy[1], text)
+    return text
 
 
 def _module(name: str, ports: list[Declaration], reads: Reads, sections: Iterable[str]) -> str:

@@ -60,6 +60,8 @@ class Module:
     origin: object = None
     ports: dict[str, Bits] = field(default_factory=dict)
     outputs: set[str] = field(default_factory=set)
+    #: The outputs that are not in the component's signature. They come last.
+    undeclared: set[str] = field(default_factory=set)
     #: Wires that stay though nothing reads them.
     kept: dict[str, Bits] = field(default_factory=dict)
     #: The source's names, the most telling first.

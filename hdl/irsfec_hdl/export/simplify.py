@@ -8,14 +8,15 @@ from .rtlil import Bits, Cell, Module, constant
 
 COMPARISONS = {"$eq", "$ne", "$lt", "$le", "$gt", "$ge"}
 REDUCTIONS = {"$reduce_and", "$reduce_or", "$reduce_xor", "$reduce_bool"}
+BITWISE = {"$and", "$or", "$xor", "$not", "$mux"}
 #: No bit of their result depends on a higher bit of the operands A and B.
-UPWARD = {"$add", "$sub", "$mul", "$neg", "$and", "$or", "$xor", "$not", "$mux"}
+UPWARD = {"$add", "$sub", "$mul", "$neg", *BITWISE}
 
 
 def simplify(module: Module) -> None:
-    """Even out the operands' widths, and drop what constants decide and high bits nothing reads."""
+    """Even out the operands' widths, and drop what constants decide and outer bits nothing reads."""
     for cell in module.cells:
-        if cell.kind in UPWARD | COMPARISONS:
+        if cell.kind in UPWARD | COMPARISONS | {"$shr"}:
             _extend(cell)
     while _fold(module):
         pass
@@ -24,7 +25,7 @@ def simplify(module: Module) -> None:
 
 
 def _operands(cell: Cell) -> list[str]:
-    return [port for port in "AB" if port in cell.inputs]
+    return [port for port in ("A" if cell.kind == "$shr" else "AB") if port in cell.inputs]
 
 
 def _extend(cell: Cell) -> None:
@@ -81,18 +82,17 @@ def _outcome(cell: Cell) -> Bits | None:
 
 
 def _narrow(module: Module) -> bool:
-    """Cut results that have no name down to their highest bit that is read, such as a carry."""
+    """Cut from results that have no name the outer bits that nothing reads, such as a carry."""
     read: set[int] = set()
     read.update(*module.results(), *(bits for c in module.cells for bits in c.inputs.values()))
     named, changed = {bits for _, bits in module.signals}, False
     for cell in module.cells:
         if cell.kind in UPWARD and (result := cell.outputs["Y"]) and result not in named:
-            width = len(result)
-            while width and result[width - 1] not in read:
-                width -= 1
-            if width < len(result):
-                cell.outputs["Y"], changed = result[:width], True
-                cell.inputs.update({port: cell.inputs[port][:width] for port in _operands(cell)})
+            wanted = [i for i, bit in enumerate(result) if bit in read] or [-1]
+            part = slice(wanted[0] if cell.kind in BITWISE else 0, wanted[-1] + 1)
+            if result[part] != result:
+                cell.outputs["Y"], changed = result[part], True
+                cell.inputs.update({port: cell.inputs[port][part] for port in _operands(cell)})
     return changed
 
 

@@ -13,7 +13,7 @@ from .names import plain, unique
 from .rtlil import Bits, Cell, Module, constant
 from .simplify import COMPARISONS, REDUCTIONS, UPWARD, memory_of
 
-_EXPRESSIONS = UPWARD | COMPARISONS | REDUCTIONS
+_EXPRESSIONS = UPWARD | COMPARISONS | REDUCTIONS | {"$shr"}
 #: A one-bit expression of up to this many operators is written out at each of its readers.
 _REPEATED = 3
 

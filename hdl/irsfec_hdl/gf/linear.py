@@ -86,7 +86,7 @@ class ConstantMultiplier(Operator):
 class Sum(Operator):
     """Adds up the symbols of a vector.
 
-    Each level of the tree adds the two halves of the one before: ``sum_in<n>`` has n symbols.
+    Each level of the tree adds the two halves of the one before. An odd symbol waits for the next.
     """
 
     kind = "sum"
@@ -95,4 +95,4 @@ class Sum(Operator):
         super().__init__(field, {"vector": width}, field.m)
 
     def _value(self) -> Value:
-        return self._sum("sum_", self.i_vector)
+        return self._sum("", self.i_vector)

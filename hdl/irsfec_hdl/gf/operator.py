@@ -99,10 +99,12 @@ class Operator(wiring.Component):
 
     def _sum(self, name: str, vector: Value) -> Value:
         """The sum of the vector's symbols, as a balanced tree: each level adds the two halves."""
+        level = 0
         while half := len(vector) // self._m // 2 * self._m:
-            vector = Cat(vector[:half] ^ vector[half : 2 * half], vector[2 * half :])
-            if (count := len(vector) // self._m) > 1:
-                vector = self._named(f"{name}in{count}", vector)
+            sums, level = vector[:half] ^ vector[half : 2 * half], level + 1
+            if len(vector) == 2 * self._m:
+                return sums
+            vector = Cat(self._named(f"{name}level{level}", sums), vector[2 * half :])
         return vector
 
 

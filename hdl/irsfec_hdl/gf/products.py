@@ -47,9 +47,9 @@ class DotProduct(Operator):
     """The sum of the products of two vectors' symbols, not yet reduced to a symbol.
 
     ``turn<t>`` is b ANDed with a, each of whose symbols is rotated right by t bits. Its symbols
-    are added up by halves, through ``turn<t>_in<n>`` with n of them, to ``turn<t>_total``. Bit j
-    of that belongs to the power x^(j + (j + t) mod m). Each bit of the result adds up to four
-    bits of one power, the lowest powers first.
+    are added up by halves, level by level, to ``turn<t>_total``. Bit j of that belongs to the
+    power x^(j + (j + t) mod m). Each bit of the result is the sum of at most four bits of one
+    power, the lowest powers first.
     """
 
     kind = "dot"
