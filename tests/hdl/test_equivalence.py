@@ -107,7 +107,7 @@ class Tangle(wiring.Component):
             return leaf if rng.random() < 0.85 else Const(rng.choice([0, 1, 5, 7]))
         a, b, c = (self._value(rng.randrange(depth)) for _ in range(3))
         binary = getattr(operator, rng.choice(BINARY))(a, b).as_unsigned()
-        unary = rng.choice([~a, a.any(), a.all(), a.xor(), a.replicate(2)])
+        unary = rng.choice([~a, a.any(), a.all(), a.xor(), a.replicate(2), a << b[:2], a >> b])
         others = [Mux(a, b, c), Cat(a, b), self._slice(binary), Array([b, c])[a[0]] | 0]
         return rng.choice([binary, binary, binary, unary, unary, *others])
 

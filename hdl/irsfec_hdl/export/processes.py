@@ -7,14 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from .rtlil import Assignment, Bits, Cell, Module, Process, constant
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Choice:
     condition: int
     then: _Tree
@@ -71,6 +71,9 @@ class _Logic:
     def __init__(self, module: Module) -> None:
         self._module = module
         self._made: dict[object, Bits] = {}
+        # Trees share their branches, so each branch is made and visited once.
+        self._node, self.value = cache(_Choice), cache(self._value)
+        self._enable, self._loaded = cache(self._enabled_by), cache(self._without_holds)
         #: Pairs of conditions of which the first implies the second.
         self._implied = {
             (cell.outputs["Y"][0], factor)
@@ -93,7 +96,7 @@ class _Logic:
                 tree = statement.value[low : low + len(run)]
         return tree
 
-    def value(self, tree: _Tree) -> Bits:
+    def _value(self, tree: _Tree) -> Bits:
         """The tree as multiplexers."""
         if not isinstance(tree, _Choice):
             return tree
@@ -108,7 +111,7 @@ class _Logic:
             low += len(run)
             resets, start, tree = _resets(tree, held)
             control = _Control(reduce(self._or, resets, 0), self._enable(tree, held))
-            parts.append((control, held, start, self.value(_loaded(tree, held))))
+            parts.append((control, held, start, self.value(self._loaded(tree, held))))
         for control, group in groupby(parts, key=lambda part: part[0]):
             held, start, value = (sum(column, ()) for column in list(zip(*group, strict=True))[1:])
             inputs, parameters = {**plain.inputs, "D": value}, dict(plain.parameters)
@@ -126,10 +129,19 @@ class _Logic:
         if condition < 2:
             return then if condition else otherwise
         if isinstance(then, _Choice) and then.otherwise == otherwise:
-            return _Choice(self._and(condition, then.condition), then.then, otherwise)
-        return _Choice(condition, then, otherwise)
+            return self._node(self._and(condition, then.condition), then.then, otherwise)
+        return self._node(condition, then, otherwise)
 
-    def _enable(self, tree: _Tree, held: Bits) -> int:
+    def _without_holds(self, tree: _Tree, held: Bits) -> _Tree:
+        """The tree without the branches on which the register is not enabled."""
+        if not isinstance(tree, _Choice):
+            return tree
+        then, otherwise = self._loaded(tree.then, held), self._loaded(tree.otherwise, held)
+        if held in (then, otherwise):
+            return otherwise if then == held else then
+        return self._node(tree.condition, then, otherwise)
+
+    def _enabled_by(self, tree: _Tree, held: Bits) -> int:
         if not isinstance(tree, _Choice):
             return int(tree != held)
         then, otherwise = self._enable(tree.then, held), self._enable(tree.otherwise, held)
@@ -191,13 +203,3 @@ def _resets(tree: _Tree, held: Bits) -> tuple[list[int], Bits, _Tree]:
         conditions.append(tree.condition)
         start, tree = tree.then, tree.otherwise
     return conditions, start, tree
-
-
-def _loaded(tree: _Tree, held: Bits) -> _Tree:
-    """The tree without the branches on which the register is not enabled."""
-    if not isinstance(tree, _Choice):
-        return tree
-    then, otherwise = _loaded(tree.then, held), _loaded(tree.otherwise, held)
-    if held in (then, otherwise):
-        return otherwise if then == held else then
-    return _Choice(tree.condition, then, otherwise)

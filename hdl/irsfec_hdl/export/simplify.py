@@ -9,12 +9,12 @@ from .rtlil import Bits, Cell, Module, constant
 COMPARISONS = {"$eq", "$ne", "$lt", "$le", "$gt", "$ge"}
 REDUCTIONS = {"$reduce_and", "$reduce_or", "$reduce_xor", "$reduce_bool"}
 BITWISE = {"$and", "$or", "$xor", "$not", "$mux"}
-#: No bit of their result depends on a higher bit of the operands A and B.
-UPWARD = {"$add", "$sub", "$mul", "$neg", *BITWISE}
+#: No bit of their result depends on a higher bit of an operand.
+UPWARD = {"$add", "$sub", "$mul", "$neg", "$shl", *BITWISE}
 
 
 def simplify(module: Module) -> None:
-    """Even out the operands' widths, and drop what constants decide and outer bits nothing reads."""
+    """Give operands one width, and drop what constants decide and outer bits nothing reads."""
     for cell in module.cells:
         if cell.kind in UPWARD | COMPARISONS | {"$shr"}:
             _extend(cell)
@@ -25,7 +25,9 @@ def simplify(module: Module) -> None:
 
 
 def _operands(cell: Cell) -> list[str]:
-    return [port for port in ("A" if cell.kind == "$shr" else "AB") if port in cell.inputs]
+    """The ports that are as wide as the result. A shift's distance is not one."""
+    shift = cell.kind in ("$shl", "$shr")
+    return [port for port in ("A" if shift else "AB") if port in cell.inputs]
 
 
 def _extend(cell: Cell) -> None:
@@ -35,9 +37,10 @@ def _extend(cell: Cell) -> None:
         width = max(1, *map(len, cell.inputs.values()))
     for port in _operands(cell):
         bits, signed = cell.inputs[port], cell.parameters.get(f"{port}_SIGNED") == "1"
+        if signed and cell.kind not in UPWARD:
+            raise NotImplementedError(f"{cell.kind} has a signed operand, which no core needs")
         cell.inputs[port] = bits + (bits[-1] if signed else 0,) * (width - len(bits))
-        if cell.kind in UPWARD:
-            cell.parameters.pop(f"{port}_SIGNED", None)
+        cell.parameters.pop(f"{port}_SIGNED", None)
 
 
 def _fold(module: Module) -> bool:

@@ -177,12 +177,12 @@ class _Writer:
             return False
         return len(wire.readers) == 1 or (len(wire.bits) == 1 and self._size(wire) <= _REPEATED)
 
-    def _size(self, wire: _Wire) -> int:
-        """The operators in the wire's expression, back to wires that have names."""
+    def _size(self, wire: _Wire, depth: int = _REPEATED) -> int:
+        """The operators in the wire's expression, back to named wires or to the given depth."""
         if wire.name or not wire.cell or wire.cell.kind not in _EXPRESSIONS:
             return 0
-        chunks = [chunk for spec in self._inputs[wire.cell].values() for chunk in spec]
-        return 1 + sum(self._size(chunk.wire) for chunk in chunks if isinstance(chunk, _Chunk))
+        chunks = [chunk for spec in self._inputs[wire.cell].values() for chunk in spec if depth]
+        return 1 + sum(self._size(c.wire, depth - 1) for c in chunks if isinstance(c, _Chunk))
 
     def _stem(self, wire: _Wire | str) -> str:
         """The name of the nearest thing that the wire feeds."""
