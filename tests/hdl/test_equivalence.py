@@ -67,6 +67,7 @@ class Tangle(wiring.Component):
             self._known += [inner.y.low, inner.y.high, inner.z]
         for name in ("wire", "state", "choice"):
             wire = Signal(rng.randint(1, 7), name=name)
+            m.d.comb += wire.eq(self.a)
             self._statements(m, "comb", [wire], 2)
             self._known.append(wire)
         for _ in range(4):
@@ -81,7 +82,9 @@ class Tangle(wiring.Component):
             target, shape = rng.choice(targets), rng.randrange(4) if depth else 0
             if shape == 0:
                 part = rng.choice([target, target, self._slice(target)])
-                m.d[domain] += part.eq(rng.choice([0, 1, self._value(2), self._value(2)]))
+                value = rng.choice([0, 1, self._value(2), self._value(2)])
+                # Amaranth's `always @*` would never run if it had only constants.
+                m.d[domain] += part.eq(value if domain == "sync" else value ^ Cat(self.a))
             elif shape == 1:
                 with m.Switch(Cat(self.b, self._value(1))[2:5]):
                     for patterns in [(0,), ("1-1", 2), ("-1-",)]:

@@ -37,7 +37,7 @@ def _extend(cell: Cell) -> None:
         width = max(1, *map(len, cell.inputs.values()))
     for port in _operands(cell):
         bits, signed = cell.inputs[port], cell.parameters.get(f"{port}_SIGNED") == "1"
-        if signed and cell.kind not in UPWARD:
+        if signed and cell.kind not in UPWARD | {"$eq", "$ne"}:
             raise NotImplementedError(f"{cell.kind} has a signed operand, which no core needs")
         cell.inputs[port] = bits + (bits[-1] if signed else 0,) * (width - len(bits))
         cell.parameters.pop(f"{port}_SIGNED", None)
