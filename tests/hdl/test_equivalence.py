@@ -63,7 +63,7 @@ class Tangle(wiring.Component):
         self._known = [Cat(self.a), self.b, *registers]
         for i in range(2 * self._depth):
             m.submodules[f"inner_{i}"] = inner = Tangle(rng.random(), depth=0)
-            m.d.comb += [Cat(inner.a).eq(self._value(2)), inner.b.eq(self._value(2))]
+            m.d.comb += [Cat(inner.a).eq(self._value(2) ^ self.a), inner.b.eq(self._value(2))]
             self._known += [inner.y.low, inner.y.high, inner.z]
         for name in ("wire", "state", "choice"):
             wire = Signal(rng.randint(1, 7), name=name)
