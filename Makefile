@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint bench figures synth signoff check-install clean
 
 demo: $(VENV)/installed
-	$(BIN)/irsfec cosim --code c2 --ebn0 3.7
+	$(BIN)/irsfec cosim --code c2 --inner chase --ebn0 3.7 --frames 100
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal

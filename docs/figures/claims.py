@@ -42,11 +42,9 @@ def simulated(name: Name, series: Simulated) -> Table:
     for randomised in False, True:
         independent, collaborative = (series[decoder, randomised] for decoder in DECODERS)
         late, early = independent.reaches(TARGET), collaborative.reaches(TARGET)
-        least = independent.reaches(TARGET, "wer_low") - collaborative.reaches(TARGET, "wer_high")
-        most = independent.reaches(TARGET, "wer_high") - collaborative.reaches(TARGET, "wer_low")
         columns.append(
             (
-                f"{late - early:.2f} dB ({least:.2f} to {most:.2f})",
+                _gain(independent, collaborative),
                 *(_rounded(independent.rate(x) / collaborative.rate(x)) for x in (early, late)),
                 f"{independent_bound - late:.2f} dB",
                 f"{collaborative_bound - early:.2f} dB",
@@ -65,6 +63,25 @@ def simulated(name: Name, series: Simulated) -> Table:
         *zip(quantities, _PAPER[name], *columns, strict=True),
         ("Collaborative decoding reaches 1e-6 at", "the same either way", *reached),
     ]
+
+
+def behind_chase(by_code: dict[Name, dict[Mode, Series]]) -> Table:
+    """What collaborative decoding gains with the hardware's inner decoder."""
+    table: Table = [("Code", "Independent reaches 1e-6 at", "Collaborative", "Gain")]
+    for name, series in by_code.items():
+        both = [series[decoder] for decoder in DECODERS]
+        table.append(
+            (f"`{name}`", *(f"{own.reaches(TARGET):.2f} dB" for own in both), _gain(*both))
+        )
+    return table
+
+
+def _gain(independent: Series, collaborative: Series) -> str:
+    gain, least, most = (
+        independent.reaches(TARGET, late) - collaborative.reaches(TARGET, early)
+        for late, early in (("wer", "wer"), ("wer_low", "wer_high"), ("wer_high", "wer_low"))
+    )
+    return f"{gain:.2f} dB ({least:.2f} to {most:.2f})"
 
 
 def checks(name: Name, series: Simulated) -> Table:

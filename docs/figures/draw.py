@@ -1,4 +1,4 @@
-"""`make figures`: redraw the paper's Figures 3 to 7 and the quantiser's loss, with their tables."""
+"""`make figures`: redraw the paper's Figures 3 to 7 and the inner decoders' loss, with tables."""
 
 from __future__ import annotations
 
@@ -9,17 +9,18 @@ from pathlib import Path
 import claims
 import numpy as np
 from claims import Simulated, Table
-from measure import CHECKPOINTS, Name, measure
-from quantizer import POINTS, draw_losses, losses
+from inner_loss import POINTS, Decoder, draw_losses, losses
+from measure import CHECKPOINTS, Name, measure, measure_chase
 
 from irsfec import preset, storage
 from irsfec.bounds import awgn_bounds, failure_bound, guaranteed_gain, miscorrection_bound
-from irsfec.concatenated import quantizer_step
+from irsfec.concatenated import DEFAULT_SOFT_BITS, quantizer_step
+from irsfec.concatenated.quantizer import DEFAULT_POSITIONS, MAX_POSITIONS
 from irsfec.plots import Curve, Kind, save_plot
 from irsfec.result import Mode
 
 FOLDER = Path(__file__).resolve().parent
-PAGE = FOLDER.with_suffix(".md")
+PAGE, CONCATENATED = FOLDER.with_suffix(".md"), FOLDER.with_name("concatenated.md")
 
 _TITLES = {
     "c1": "C1: 2 x RS(63,54) and the Golay (23,12,7) code",
@@ -52,22 +53,37 @@ def main() -> None:
         tables[f"figure-{asymptotic}"] = claims.asymptotic(name)
     write_tables(PAGE, tables)
     quantizer_loss()
+    chase_loss()
 
 
 def quantizer_loss() -> None:
-    """The plot and the table of concatenated.md."""
+    """Its plot and its table in concatenated.md."""
     widths = range(2, 9)
-    by_code = {name: losses(name, widths, CHECKPOINTS) for name in POINTS}
-    draw_losses(FOLDER / "quantizer-loss.png", by_code)
-    table: Table = [
-        ("W", *map(str, widths)),
-        ("Step", *(str(Fraction(quantizer_step(width))) for width in widths)),
-        *(
-            (f"Loss for `{name}`, dB", *(f"{loss.db:z.2f}" for loss in found))
-            for name, found in by_code.items()
-        ),
+    labels = "Quantiser loss", "width of a soft bit, W"
+    rows = _loss_rows("quantizer", [Decoder(w) for w in widths], "width", DEFAULT_SOFT_BITS, labels)
+    steps = ("Step", *(str(Fraction(quantizer_step(width))) for width in widths))
+    write_tables(CONCATENATED, {"quantizer": [("W", *map(str, widths)), steps, *rows]})
+
+
+def chase_loss() -> None:
+    """Its plot and its tables in concatenated.md."""
+    counts = range(1, MAX_POSITIONS + 1)
+    labels = f"Chase's loss on {DEFAULT_SOFT_BITS} bits", "test positions, P"
+    decoders = [Decoder(positions=count) for count in counts]
+    rows = _loss_rows("chase", decoders, "positions", DEFAULT_POSITIONS, labels)
+    gain = claims.behind_chase({"c1": measure_chase("c1"), "c2": measure_chase("c2")})
+    write_tables(CONCATENATED, {"chase": [("P", *map(str, counts)), *rows], "chase-gain": gain})
+
+
+def _loss_rows(
+    stem: str, decoders: list[Decoder], key: str, default: int, labels: tuple[str, str]
+) -> Table:
+    by_code = {name: losses(name, decoders, CHECKPOINTS) for name in POINTS}
+    draw_losses(FOLDER / f"{stem}-loss.png", by_code, key, default, labels)
+    return [
+        (f"Loss for `{name}`, dB", *(f"{loss.db:z.2f}" for loss in found))
+        for name, found in by_code.items()
     ]
-    write_tables(FOLDER.parent / "concatenated.md", {"quantizer": table})
 
 
 def draw_failure(path: Path) -> None:

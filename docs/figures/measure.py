@@ -12,6 +12,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from irsfec import preset
+from irsfec.concatenated import InnerDecoder
 from irsfec.result import Mode
 from irsfec.simulation import Result, simulate
 
@@ -64,13 +65,23 @@ def measure(name: Name) -> dict[tuple[Mode, bool], Series]:
     return series
 
 
-def _run(name: Name, randomised: bool, ebn0_db: float, stratified: bool) -> list[Result]:
+def measure_chase(name: Name) -> dict[Mode, Series]:
+    """Stratified estimates behind Chase's decoder with its defaults, as the hardware has it."""
+    estimated = [r for x in _POINTS[name][1] for r in _run(name, False, x, True, "chase")]
+    return {d: Series([], [r for r in estimated if r.decoder == d]) for d in DECODERS}
+
+
+def _run(
+    name: Name, randomised: bool, ebn0_db: float, stratified: bool, inner: InnerDecoder = "ml"
+) -> list[Result]:
     label = name + "-randomised" * randomised + "-stratified" * stratified + f"-{ebn0_db}dB"
+    label += f"-{inner}" * (inner != "ml")
     print(label, flush=True)
     return simulate(
         dataclasses.replace(preset(name), randomizer_seed=0 if randomised else None),
         ebn0_db,
         decoders=DECODERS,
+        inner=inner,
         stratified=stratified,
         max_frames=None if stratified else _MAX_COUNTED_FRAMES[name],
         checkpoint=CHECKPOINTS / f"{label}.json",

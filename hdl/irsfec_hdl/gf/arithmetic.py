@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from amaranth.hdl import Module, Value
+from amaranth.hdl import Cat, Module, Value
 
 from irsfec import Field
 
 from .linear import ConstantMultiplier, LinearMap, Matrix, Sum
 from .operator import Maps, Operator
 from .products import DotProduct, Scaler
+from .sharing import share_sums
+
+#: The entries of a matrix whose outputs share sums. A smaller one gains too little, and a larger
+#: one would simulate too slowly.
+_SHARING = range(1 << 12, 1 << 16)
 
 
 class Arithmetic:
@@ -25,6 +30,11 @@ class Arithmetic:
 
     def matrix(self, vector: Value, images: Sequence[int], width: int) -> Value:
         """Any GF(2)-linear map to ``width`` bits: ``images[i]`` is the image of bit i."""
+        if len(images) * width in _SHARING:
+            members, images = share_sums(images, width)
+            if count := len(images) - len(vector):
+                sums = self._apply(Matrix(self.field, len(vector), members, count), vector=vector)
+                vector = Cat(vector, sums)
         return self._apply(Matrix(self.field, len(vector), images, width), vector=vector)
 
     def weighted_sums(

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data, wiring
-from amaranth.lib.wiring import In, Out
 
 from irsfec import InnerCode
 
 from ..gf import symbols
-from ..streams import Pass, Timed, count_ones, delay, select
+from ..streams import Pass, Timed, delay, select
 from .matrices import check_columns, correctable, radius
 from .metrics import magnitude
 from .stage import WordStage, times_matrix
 from .trapping import Trap
+from .trial import Trial
 from .weakest import Weakest
 
 _PAGE_BITS = 6
@@ -26,43 +25,6 @@ def tried_bits(code: InnerCode, positions: int) -> int:
     least reliable bit is flipped only where the word without that flip leads to none.
     """
     return min(positions, code.n) - (code.distance % 2 == 0)
-
-
-class Trial(wiring.Component):
-    """The ``metric`` of one test word: the ``price`` of its flips, and that of its correction.
-
-    A word with no codeword near it has the top bit set. ``planes``, with bit b of every magnitude
-    in entry b, come :attr:`Trap.latency` clocks after the ``syndrome``, and the price two more.
-    """
-
-    latency = Trap.latency + 3
-
-    def __init__(self, code: InnerCode, bits: int, metric_bits: int) -> None:
-        self._code = code
-        super().__init__(
-            {
-                "syndrome": In(max(code.n - code.k, 1)),
-                "planes": In(data.ArrayLayout(code.n, bits)),
-                "price": In(metric_bits),
-                "metric": Out(metric_bits + 1),
-            }
-        )
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        m.submodules.trap = trap = Trap(self._code)
-        m.d.comb += trap.syndrome.eq(self.syndrome)
-        most, width = radius(self._code), len(self.price)
-        cost: Value = Const(0, 1)
-        for bit, plane in enumerate(self.planes if most else ()):
-            ones = trap.errors & plane
-            count = ones.any() if most == 1 else count_ones(ones, most.bit_length())
-            count = Timed(m, f"bit{bit}_count", count, 1).at(1).shift_left(bit)
-            cost = cost | count if most == 1 else cost + count
-        total = Timed(m, "correction", Cat(cost, Const(0, width))[:width], 2).at(2) + self.price
-        failed = Timed(m, "failed", ~trap.found, 1).at(2)
-        m.d.comb += self.metric.eq(Timed(m, "total", Cat(total[:width], failed), 3).at(3))
-        return m
 
 
 class Chase(WordStage):

@@ -8,7 +8,7 @@ from amaranth.lib import memory, wiring
 from .handshake import Pipeline, named, sink, source, transfer
 
 #: A queue this short and this small would leave most of a block RAM empty.
-_DISTRIBUTED_WORDS, _DISTRIBUTED_BITS = 64, 4096
+_DISTRIBUTED_WORDS, _DISTRIBUTED_BITS = 64, 2048
 
 
 class Fifo(wiring.Component):

@@ -63,12 +63,11 @@ def select(index: Value, choices: Sequence[Value]) -> Value:
     return Mux(index[bit], select(index, choices[1 << bit :]), select(index, choices[: 1 << bit]))
 
 
-def count_ones(bits: Value, width: int | None = None) -> Value:
-    """The number of bits that are set, by a balanced tree. It is known to fit ``width`` bits."""
+def count_ones(bits: Value) -> Value:
+    """The number of bits that are set, by a balanced tree."""
     if not (half := len(bits) // 2):
         return bits
-    total = count_ones(bits[:half], width) + count_ones(bits[half:], width)
-    return total[: min(len(bits).bit_length(), width or len(bits))]
+    return (count_ones(bits[:half]) + count_ones(bits[half:]))[: len(bits).bit_length()]
 
 
 def fork(
