@@ -23,7 +23,7 @@ from support.measure import Figure
 BASELINE, CODE = "546f09e", "c2-outer"
 _FRAMES = {"Icarus": 6, "Verilator": 6000}
 _REPEATS = 3
-# A beat is its data and a byte for tlast; one that comes out also has four bytes of tuser between.
+# A beat is its data and a byte for tlast; one that comes out also has its tuser between.
 _BENCH = """module bench;
   reg aclk = 0, aresetn = 0;
   reg [{bits}+7:0] beats[0:{count}-1];
@@ -31,7 +31,6 @@ _BENCH = """module bench;
   wire [{bits}+7:0] beat = beats[sent % {count}];
   wire [{bits}-1:0] data;
   wire [{status}-1:0] user;
-  wire [31:0] status = user;
   wire ready, valid, last;
   wire offered = aresetn && sent < {count};
   {top} core (
@@ -41,7 +40,7 @@ _BENCH = """module bench;
       .m_axis_tuser(user));
   always @(posedge aclk) begin
     if (offered && ready) sent <= sent + 1;
-    if (valid) $display("%h", {{7'd0, last, status, data}});
+    if (valid) $display("%h", {{7'd0, last, user, data}});
     if (valid) given <= given + 1;
   end
   initial begin
@@ -119,6 +118,5 @@ def _seconds(job, expected):
     start = sum(os.times()[2:4])
     beats = job()
     seconds = sum(os.times()[2:4]) - start
-    if not np.array_equal(beats, expected.reshape(-1, expected.shape[-1])):
-        raise RuntimeError("a decoder's output is not the model's")
+    np.testing.assert_array_equal(beats, expected.reshape(-1, expected.shape[-1]))
     return seconds
