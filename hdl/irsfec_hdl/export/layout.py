@@ -112,7 +112,10 @@ def _clocked(text: str) -> tuple[str, list[str]]:
 def _function(
     name: str, ports: list[Declaration], wires: list[Declaration], values: dict[str, str]
 ) -> list[str]:
-    """A simulator runs a function once from top to bottom, where assignments would ripple."""
+    """A simulator runs a function once from top to bottom, where assignments would ripple.
+
+    It is automatic so that Verilator need not keep its variables from one call to the next.
+    """
     *inputs, output = ports
     values = {
         name if wire == output.name else wire: re.sub(r"\bi_", "", value)
@@ -129,7 +132,7 @@ def _function(
     arguments = [Declaration("input", port.width, port.name[2:]) for port in inputs]
     variables = [wire._replace(kind="reg") for wire in wires]
     lines = [
-        f"  {Declaration('function', output.width, name)};",
+        f"  {Declaration('function automatic', output.width, name)};",
         Reads(values.values()).declare([*arguments, *variables], 4),
         "    begin",
         *(wrap(f"{wire} = ", values[wire], ";", 6) for wire in order),
