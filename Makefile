@@ -23,7 +23,7 @@ bench: $(VENV)/installed-dev
 figures: $(VENV)/installed
 	$(BIN)/python docs/figures/draw.py
 
-# All rows take hours. Choose some with: make synth ROWS='c2-outer otn'
+# All rows take over an hour. Choose some with: make synth ROWS='c2-outer otn'
 synth: $(VENV)/installed-dev
 	$(BIN)/python tests/bench/synthesis.py $(ROWS)
 

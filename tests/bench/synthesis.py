@@ -1,98 +1,114 @@
-"""Builds the table of docs/synthesis.md: `python tests/bench/synthesis.py [row ...]`.
+"""Builds the tables and the plot of docs/synthesis.md: `python tests/bench/synthesis.py [row ...]`.
 
-A row is named by its first column, and all rows take hours. Results are kept under build/synth
-with the hash of their Verilog, so only a core that changed is built again.
+A row is named by its first column, and all rows take over an hour. Results are kept under
+build/synth with the hash of their Verilog, so only a core that changed is built again.
 """
 
 import hashlib
 import json
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from concurrent.futures import ProcessPoolExecutor
 from os import cpu_count
 from pathlib import Path
 
-import irsfec
-from irsfec import storage
-from irsfec.codefile import load_code
+from irsfec import preset, storage
 from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.synthesis import measure
 
-BUILD = Path(__file__).parents[2] / "build" / "synth"
+ROOT = Path(__file__).parents[2]
 HEADINGS = (
-    *("Core", "t_max", "LUTs", "FFs", "RAMs", "Fmax, MHz", "Latency", "Gb/s", "Mb/s per LUT"),
-    "Xilinx LUTs / FFs",
+    *("Core", "t_max", "LUTs", "FFs", "RAMs", "Depth", "Fmax, MHz", "Latency", "Gb/s"),
+    "Mb/s per LUT",
 )
+#: A name is a preset, then any options, then the core unless it is the decoder.
+ROWS = (
+    *("c2-outer", "c2-outer hybrid", "c2-outer erasures", "c1-outer"),
+    *("ccsds-i1", "ccsds-i4", "ccsds-i5", "ccsds-i5 beat 1", "ccsds-i5 beat 1 hybrid"),
+    *("dvb", "dvd-po beat 1", "otn"),
+    *("kp4-x2 beat 1", "kp4-x2 beat 2", "kp4-x2 beat 8", "kp4-x2 beat 32"),
+    *("c2-outer encoder", "ccsds-i5 beat 1 encoder", "dvd-po beat 1 encoder"),
+    *("kp4-x2 beat 8 encoder", "kp4-x2 beat 32 encoder"),
+    *("c1 chase receiver", "c1 soft receiver", "c1 hard receiver"),
+    *("c2 chase receiver", "c2 soft receiver", "c2 transmitter"),
+)
+PLOTTED = {"kp4-x2": ("#0072B2", "o"), "ccsds-i5": ("#D55E00", "s")}
+#: From this beat on, a core has more pins than the package, and cannot be placed.
+TOO_WIDE = 32
 
 
-@dataclass(frozen=True)
-class Row:
-    preset: str
-    core: str = "decoder"
-    options: dict = field(default_factory=dict)
-    seeds: int = 1
-    xilinx: bool = False
-
-
-ROWS = {
-    **{
-        name: Row(name)
-        for name in irsfec.preset_names()
-        if isinstance(irsfec.preset(name), irsfec.IRSCode)
-        and not name.startswith(("udo", "dvd", "dab"))
-    },
-    **{
-        f"{name} beat {beat}{label}": Row(name, core, {"beat": beat}, int(beat < 32))
-        for name, beat in (("ccsds-i5", 1), ("dvd-po", 1), ("kp4-x2", 8), ("kp4-x2", 32))
-        for core, label in (("decoder", ""), ("encoder", " encoder"))
-    },
-    "c2-outer": Row("c2-outer", seeds=3, xilinx=True),
-    "c2-outer encoder": Row("c2-outer", "encoder", xilinx=True),
-    "c2-outer erasures": Row("c2-outer", options={"erasures": True}),
-    "c2-outer hybrid": Row("c2-outer", options={"mode": "hybrid"}),
-    **{
-        f"{name} {label}": Row(name, core, options)
-        for name in ("c1", "c2")
-        for label, core, options in (
-            ("transmitter", "transmitter", {}),
-            ("hard receiver", "receiver", {"inner": "hard"}),
-            ("soft receiver", "receiver", {}),
-        )
-    },
-}
+def settings(name):
+    """The code, the core and the options that a row's name stands for."""
+    code, *words = name.split()
+    core, options = "decoder", {}
+    while words:
+        match words.pop(0):
+            case "beat":
+                options["beat"] = int(words.pop(0))
+            case "hybrid":
+                options["mode"] = "hybrid"
+            case "erasures":
+                options["erasures"] = True
+            case "chase" | "soft" | "hard" as inner:
+                options["inner"] = inner
+            case core:
+                pass
+    return preset(code), core, HardwareOptions(**options)
 
 
 def figures(name):
-    row, folder = ROWS[name], BUILD / name.replace(" ", "_")
-    code, options = load_code(row.preset), HardwareOptions(**row.options)
-    top = generate(code, folder, options, cores=[row.core])["modules"][row.core]
-    digest = hashlib.sha256((folder / f"{top}.v").read_bytes() + repr(row).encode()).hexdigest()
+    (code, core, options), folder = settings(name), ROOT / "build/synth" / name.replace(" ", "_")
+    top = generate(code, folder, options, cores=[core])["modules"][core]
+    digest = hashlib.sha256((folder / f"{top}.v").read_bytes()).hexdigest()
     kept = folder / f"figures_{digest[:16]}.json"
     if not kept.exists():
-        seeds = range(1, row.seeds + 1)
-        result = measure(code, folder, options, core=row.core, seeds=seeds, xilinx=row.xilinx)
-        storage.write_json(kept, result)
+        seeds = [1] * (options.symbols(outer_of(code)) < TOO_WIDE)
+        storage.write_json(kept, measure(code, folder, options, core=core, seeds=seeds))
     return json.loads(kept.read_text())
 
 
-def line(name):
-    found, code = figures(name), load_code(ROWS[name].preset)
-
+def line(name, found):
     def routed(key, digits):
         return f"{found[key]:.{digits}f}" if key in found else ""
 
     cells = [
         name,
-        outer_of(code).t_max,
-        *(f"{found[key]:,}" for key in ("luts", "ffs", "rams")),
+        outer_of(settings(name)[0]).t_max,
+        *(f"{found[key]:,}" for key in ("luts", "ffs", "rams", "logic_depth")),
         routed("fmax_mhz", 0),
         f"{found['latency']:,}",
         routed("gbps", 2),
         routed("mbps_per_lut", 3),
-        "{luts:,} / {ffs:,}".format(**found["xilinx"]) if "xilinx" in found else "",
     ]
     return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def draw(results, path):
+    """The collaborative decoders' area and throughput against the beat."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 3.6), dpi=110, layout="constrained")
+    panels = (("luts", "LUTs", (4000, 8000, 16000, 32000)), ("gbps", "Gb/s, routed", (1, 2, 4, 8)))
+    for axes, (key, label, ticks) in zip(figure.subplots(1, 2), panels, strict=True):
+        for family, (colour, marker) in PLOTTED.items():
+            points = sorted(
+                (options.symbols(code), found[key])
+                for name, found in results.items()
+                for code, core, options in [settings(name)]
+                if name.startswith(family) and key in found
+                if (core, options.mode) == ("decoder", "collaborative")
+            )
+            axes.loglog(*zip(*points, strict=True), color=colour, marker=marker, label=family)
+        beats = [1, 2, 4, 8, 16, 32]
+        axes.set(xlabel="symbols in a beat", ylabel=label)
+        axes.set_xticks(beats, map(str, beats))
+        axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
+        axes.minorticks_off()
+        axes.grid(color="0.88", linewidth=0.6)
+    axes.legend(frameon=False)
+    figure.suptitle("Collaborative decoders on an ECP5", fontsize=11)
+    with storage.replacing(path) as file:
+        figure.savefig(file, format="png")
 
 
 if __name__ == "__main__":
@@ -100,6 +116,10 @@ if __name__ == "__main__":
     if unknown := [name for name in names if name not in ROWS]:
         sys.exit(f"there is no row {unknown[0]!r}; try one of {list(ROWS)}")
     print("| " + " | ".join(HEADINGS) + " |\n" + "|---" * len(HEADINGS) + "|")
-    with ThreadPoolExecutor(cpu_count()) as pool:
-        for text in pool.map(line, names):
-            print(text, flush=True)
+    results = {}
+    with ProcessPoolExecutor(cpu_count()) as pool:
+        for name, found in zip(names, pool.map(figures, names), strict=True):
+            results[name] = found
+            print(line(name, found), flush=True)
+    if len(results) == len(ROWS):
+        draw(results, ROOT / "docs/figures/beats.png")

@@ -33,7 +33,7 @@ def test_the_report_lists_the_inner_stages_and_a_mismatch_replays(chain):
 
     # An inner decoder that takes the signs for the opposite bits.
     path = Path("rtl/irsfec_receiver.v")
-    path.write_text(re.sub(r"(=\s*)(s_axis_tdata)", r"\1~\2", path.read_text()))
+    path.write_text(re.sub(r"(\()(s_axis_tdata)", r"\1~\2", path.read_text()))
     done = chain("cosim", *code, "--generated", "rtl", "--ebn0=-1", "--sim", "icarus")
     message, command = re.search("MISMATCH (.*)\n.*\n(.*)", done.out).groups()
     assert done.status == 1 and "(awgn -1 dB), stage inner_decoder, column" in message

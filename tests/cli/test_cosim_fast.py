@@ -113,8 +113,8 @@ def test_an_isolated_frame_keeps_its_input_and_its_answer(core):
 def spoil_input(verilog, fault):
     """Have the top module take the wire ``spoilt``, which ``fault`` defines, for its input."""
     head, body = verilog.split("endmodule", 1)
-    head = re.sub(r"(?m)^(  assign .*)s_axis_tdata", r"\1spoilt", head)
-    return f"{head}{fault}\nendmodule{body}"
+    ports, logic = head.split("\n);\n", 1)
+    return f"{ports}\n);\n{fault}\n{logic.replace('s_axis_tdata', 'spoilt')}endmodule{body}"
 
 
 def regress_edited(folder, edit):
@@ -140,7 +140,7 @@ def test_the_bench_lets_the_core_run_dry(tmp_path):
 
 def test_tvalid_must_not_wait_for_tready(tmp_path):
     def load_only_on_tready(verilog):
-        head, name, skid = verilog.partition("module irsfec_encoder_skid(")
+        head, name, skid = verilog.partition("module irsfec_encoder_skid (")
         return head + name + re.sub(r"advance = .*;", "advance = o_ready;", skid)
 
     assert "timeout" in regress_edited(tmp_path, load_only_on_tready)

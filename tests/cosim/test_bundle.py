@@ -120,7 +120,7 @@ def test_the_manifest_and_the_data_sheet_describe_the_rtl(bundle):
     sheet = (bundle / manifest["datasheet"]).read_text()
     for core, module in manifest["modules"].items():
         text = (bundle / f"{module}.v").read_text().split("endmodule")[0]
-        ports = re.findall(r"^  (input|output) (?:\[(\d+):0\] )?(\w+);", text, re.M)
+        ports = re.findall(r"^  (input|output) \w+ (?:\[(\d+):0\] )?(\w+),?$", text, re.M)
         assert len(ports) == 11
         section = sheet.split(f"### `{manifest['tops'][core]}`")[1].split("\n#")[0]
         for direction, high, name in ports:

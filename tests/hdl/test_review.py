@@ -26,6 +26,8 @@ DESIGNS = {
     "wide-beat": (irsfec.IRSCode(m=5, n=31, k=(25, 25), poly=0x25), {"beat": 8}),
     "searched": (SEARCHED, {}),
     "hard": (SEARCHED, {"inner": "hard"}),
+    "chase": (SEARCHED, {"inner": "chase", "positions": 2}),
+    "chase-two-words": (TRELLIS, {"inner": "chase", "beat": 4, "word_clocks": 2}),
     "trellis": (TRELLIS, {}),
 }
 
@@ -56,6 +58,15 @@ def test_each_module_names_its_class_and_has_no_numbered_wire(design):
     headed = re.findall(r"^// \S.*\n//\n// Amaranth class: irsfec_hdl\.\S+\nmodule ", text, re.M)
     assert len(headed) == text.count("\nmodule ")
     assert not re.search(r"\b_\d+_\b|``|:\w+:`", text)
+
+
+def test_ports_and_registers_have_their_source_names(design):
+    names = re.findall(
+        r"^ *(?:input|output|reg) (?:reg |wire )?(?:\[.*?\] )?(\w+)", design[2], re.M
+    )
+    names = [name for name in names if not name.startswith("probe_")]
+    assert len(names) > 300
+    assert {name for name in names if re.search(r"_\d+$|(?<!^i)_[b-z]$|^signal", name)} == set()
 
 
 class Counter(wiring.Component):

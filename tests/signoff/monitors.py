@@ -20,7 +20,7 @@ class MonitoredDecoder(Decoder):
         self.bins = []
         for path, fragment in _walk(top):
             block = fragment.origins[0] if fragment.origins else None
-            if type(block).__module__.startswith(_STAGES):
+            if type(block).__module__.startswith(_STAGES) and _can_stall(block):
                 self._add(top, f"stall_{path}", self.aresetn & block.o.valid & ~block.o.ready)
                 self._add(top, f"reset_{path}", ~self.aresetn & block.o.valid)
             if isinstance(block, Synthesizer):
@@ -55,6 +55,10 @@ class MonitoredDecoder(Decoder):
         for i in range(depth):
             for name, taken in branches.items():
                 self._add(top, f"branch_{path}_row_{i}_{name}", step & (row == i) & taken)
+
+
+def _can_stall(block):
+    return hasattr(getattr(block, "o", None), "ready") and getattr(block, "stalls", True)
 
 
 def _walk(fragment, path=""):

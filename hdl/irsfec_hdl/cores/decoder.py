@@ -134,7 +134,8 @@ class Decoder(AxiCore):
         word = port.payload.status
         verdict, rows = word[: status.ROW_FAILED], word[status.ROW_FAILED :]
         if len(rows) > 1:
-            started, turned = Signal(), Signal(len(rows), reset_less=True)
+            started = Signal()
+            turned = Signal(len(rows), reset_less=True)
             rows = named(m, "row_failed", Mux(started, turned, rows))
             with m.If(transfer(port)):
                 m.d.sync += [

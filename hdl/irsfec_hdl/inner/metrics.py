@@ -33,13 +33,15 @@ def magnitude(soft: Value) -> Value:
     return select(soft, [Const(value, len(soft) - 1) for value in values])
 
 
-def choose(m: Module, kept: Value, other: Value, cost: Value, hard: Value) -> tuple[Value, Value]:
+def choose(
+    m: Module, name: str, kept: Value, other: Value, cost: Value, hard: Value
+) -> tuple[Value, Value]:
     """Add, compare, select: whether to flip a bit at this ``cost``, and the metric that results.
 
     ``kept`` is the best metric with the hard decision, and ``other`` the best before a flip. A tie
     goes to whichever makes the code bit 0. Taking the positions in ascending order, that picks the
     smallest codeword as a number, as the model does.
     """
-    flipped = named(m, "flipped", other + cost)
-    flip = named(m, "flip", Cat(~hard, flipped) < Cat(1, kept))
+    flipped = named(m, f"{name}_flipped", other + cost)
+    flip = named(m, f"{name}_flip", Cat(~hard, flipped) < Cat(1, kept))
     return flip, Mux(flip, flipped[: len(kept)], kept)

@@ -75,7 +75,7 @@ class SearchDecoder(WordStage):
             bit = pipeline.register(f"position{j}_late_hard", hard[j], stages=wait + 1)
             pairs, paths = zip(paths[::2], paths[1::2], strict=True), []
             for number, ((kept, kept_flips), (other, other_flips)) in enumerate(pairs):
-                flip, metric = choose(m, kept, other, cost, bit)
+                flip, metric = choose(m, f"level{i}_path{number}", kept, other, cost, bit)
                 flips = Cat(Mux(flip, other_flips, kept_flips), flip) if i else flip
                 paths.append(
                     (
@@ -139,8 +139,9 @@ class SearchDecoder(WordStage):
         mask = sum(1 << j for j in halves[0])
         sums = {}
         for number, pattern in enumerate(patterns):
-            total: Value = named(m, "total", left[pattern & mask] + right[pattern & ~mask])
+            name = f"level{level}_from{positions[0]}_sum{number}"
+            total: Value = named(m, f"{name}_whole", left[pattern & mask] + right[pattern & ~mask])
             if len(total) > self._cap:
                 total = total[: self._cap] | total[self._cap :].any().replicate(self._cap)
-            sums[pattern] = pipeline.register(f"level{level}_from{positions[0]}_sum{number}", total)
+            sums[pattern] = pipeline.register(name, total)
         return sums

@@ -43,8 +43,8 @@ class TrellisDecoder(WordStage):
         m = Module()
         n, pipeline = self._code.n, Pipeline(m, None)
         bit, word = self._lanes(m, pipeline)
-        valid = pipeline.register("bit_valid", bit.valid, flag=True)
-        bit = bit.shape()(pipeline.register("bit", bit))
+        valid = pipeline.register("held_valid", bit.valid, flag=True)
+        bit = bit.shape()(pipeline.register("held_bit", bit))
         hard = pipeline.register("hard", bit.soft[-1], stages=2)
         decisions = self._forward(m, pipeline, bit, valid, hard)
 
@@ -56,10 +56,10 @@ class TrellisDecoder(WordStage):
         )
         write = ram.write_port()
         read = ram.read_port()
-        backward = Pass(m, n)
+        backward = Pass(m, n, "trace_")
         complete = pipeline.register("complete", word.valid, stages=_FORWARD_STAGES, flag=True)
         backward.run(pipeline.advance, complete)
-        waited = pipeline.register("word", word, stages=_FORWARD_STAGES)
+        waited = pipeline.register("ended_word", word, stages=_FORWARD_STAGES)
         word = word.shape()(backward.hold("traced", waited))
         positions = [Const(j, len(bit.position)) for j in reversed(range(n))]
         later = _FORWARD_STAGES - 1
@@ -89,7 +89,7 @@ class TrellisDecoder(WordStage):
         A word's decisions are kept for 3n clocks, so words take four banks of RAM in turn.
         """
         n, width = self._code.n, self._soft_bits
-        m.d.comb += self.i.ready.eq(Pass(m, n).run(pipeline.advance, self.i.valid))
+        m.d.comb += self.i.ready.eq(Pass(m, n, "entry_").run(pipeline.advance, self.i.valid))
         bank = Signal(2)
         phase = Signal()
         with m.If(pipeline.advance):
@@ -104,7 +104,7 @@ class TrellisDecoder(WordStage):
             )
         )
         for number in range(2):
-            lane = Pass(m, 2 * n)
+            lane = Pass(m, 2 * n, f"lane{number}_")
             lane.run(pipeline.advance, transfer(self.i) & (bank[0] == number))
             soft = symbols(lane.hold(f"lane{number}_soft", self.i.payload.data), width)
             own_bank = lane.hold(f"lane{number}_bank", bank)
@@ -147,7 +147,12 @@ class TrellisDecoder(WordStage):
         for state, (metric, other) in enumerate(zip(metrics, others, strict=True)):
             kept = pipeline.register(f"state{state}_kept", metric)
             flip, best = choose(
-                m, kept, pipeline.register(f"state{state}_other", other), cost, hard
+                m,
+                f"state{state}",
+                kept,
+                pipeline.register(f"state{state}_other", other),
+                cost,
+                hard,
             )
             flips.append(flip)
             with m.If(pipeline.advance):

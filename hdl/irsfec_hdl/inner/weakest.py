@@ -32,7 +32,7 @@ class Weakest(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         shape, length = self.planes.shape(), len(self.planes[0])
-        planes, unused, clock = Timed(m, "planes", self.planes, 1), None, 0
+        planes, unused, clock = Timed(m, "held_planes", self.planes, 1), None, 0
         for i, (place, cost) in enumerate(zip(self.places, self.costs, strict=True)):
             running = unused.at(clock) if unused else Const((1 << length) - 1, length)
             found = []

@@ -131,4 +131,8 @@ class Choice(wiring.Component):
             skid.i.valid.eq(pipeline.register("valid", passing, flag=True)),
         ]
         chosen["last"] = alone.last
-        assign(m, skid.i, **{key: pipeline.register(key, value) for key, value in chosen.items()})
+        assign(
+            m,
+            skid.i,
+            **{key: pipeline.register(f"chosen_{key}", value) for key, value in chosen.items()},
+        )

@@ -42,7 +42,7 @@ def words(name: str, width: int, count: int) -> Signal | list[Signal]:
     """A probe's field with ``count`` of the trace's words at a time."""
     if count == 1:
         return Signal(width, name=name)
-    return [Signal(width, name=f"{name}_{i}") for i in range(count)]
+    return [Signal(width, name=f"{name}_word{i}") for i in range(count)]
 
 
 class ProbeWires:

@@ -128,7 +128,7 @@ class Product(wiring.Component):
             with m.If(last):
                 m.d.sync += [index.eq(0), top.eq(following), below.eq(following)]
                 m.d.sync += last.eq(block.last & (low == 0))
-        line = Signal(range(lines)) if lines > 1 else Const(0, 0)
+        line = Signal(range(lines), name="line") if lines > 1 else Const(0, 0)
         if lines > 1:
             m.d.comb += line.eq(lines - 1 - below if self._backward else below)
         return line, first, last, phase

@@ -152,7 +152,7 @@ class Syndromes(wiring.Component):
         """Give the ``beat`` for each index in turn. Returns when the last one leaves."""
         group, stride = self._group, self._group.shape.rounds
         beats = group.round_beats(group.rounds)
-        step = named(m, "step", pipeline.advance & holding)
+        step = named(m, "reading", pipeline.advance & holding)
         phase = Turn(m, "round_phase", group.shape.phases, step)
         index = Turn(m, "index", beats, step & phase.last)
 

@@ -58,7 +58,7 @@ class Tally(wiring.Component):
         beat, step = skid.o.payload, transfer(skid.o)
         changed = beat.changed
         if group.shape.phases > 1:  # A column counts in the first of its phases that changes it.
-            counted, phase = Signal(), Turn(m, "phase", group.shape.phases, step)
+            counted, phase = Signal(name="counted"), Turn(m, "phase", group.shape.phases, step)
             with m.If(step):
                 m.d.sync += counted.eq(~phase.last & (counted | changed))
             changed = changed & ~counted

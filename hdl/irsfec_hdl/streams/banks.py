@@ -63,6 +63,7 @@ class BankedFifo(wiring.Component):
                 shape=self._width, depth=self._bank, init=[], attrs={"no_rw_check": 1}
             )
             write, read = ram.write_port(), ram.read_port()
+            read.data.name = f"bank{number}_read"
             m.d.comb += [
                 write.addr.eq(write_at.index),
                 write.data.eq(data),

@@ -44,6 +44,7 @@ def _in_ram(m: Module, value: Signal, length: int, step: Value, restart: Value |
         shape=len(value), depth=size, init=[], attrs={"no_rw_check": 1}
     )
     write, read = ram.write_port(), ram.read_port()
+    read.data.name = f"{name}_read"
     write_at = Signal(range(size), name=f"{name}_write_address")
     read_at = Signal(range(size), name=f"{name}_read_address", init=size - stored)
     filled = Signal(name=f"{name}_filled")

@@ -24,7 +24,11 @@ class Ring(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        full, given, head = Signal(), Value.cast(self.i.payload), Value.cast(self.o.payload)
+        full, given, head = (
+            Signal(name="full"),
+            Value.cast(self.i.payload),
+            Value.cast(self.o.payload),
+        )
         step = named(m, "step", Mux(full, self.o.ready, self.i.valid))
         place = Turn(m, "place", self._places, step)
         repeat = Turn(m, "repeat", self._passes, step & place.last & full)
@@ -56,7 +60,7 @@ class Collect(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        full, given = Signal(), Value.cast(self.i.payload)
+        full, given = Signal(name="full"), Value.cast(self.i.payload)
         words = Signal(len(self.o.payload), reset_less=True)
         take = named(m, "take", transfer(self.i))
         place = Turn(m, "place", self._count, take)
