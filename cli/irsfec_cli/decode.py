@@ -21,7 +21,7 @@ from irsfec.files import (
     decode_stream,
     format_of,
 )
-from irsfec.result import MODES
+from irsfec.result import ALL_MODES
 
 from . import options, output, streams
 from .streams import count
@@ -34,7 +34,7 @@ _SHOWN = 10
 def add_arguments(parser: ArgumentParser) -> None:
     streams.add_arguments(parser, "frames", "messages")
     add = parser.add_argument
-    add("--mode", choices=MODES, default="hybrid", help="how to decode (default hybrid)")
+    add("--mode", choices=ALL_MODES, default="hybrid", help="how to decode (default hybrid)")
     add("--failures", type=Path, metavar="F.csv", help="list every failed frame in this file")
     add("--erasures", type=Path, metavar="FILE", help="a flag for each symbol of IN, or of a frame")
 
@@ -120,6 +120,9 @@ def _show(result: dict[str, Any]) -> None:
             f"corrected {count(result['corrected_symbols'], 'symbols')}; "
             f"only collaborative decoding saved {count(result['collaborative'], 'frames')}"
         )
+    if len({*result["restored_by_mode"].values()}) > 1:
+        counts = ", ".join(f"{mode} {n:,}" for mode, n in result["restored_by_mode"].items())
+        print(f"frames that each mode would restore: {counts}")
     if result["skipped"]:
         gaps = [f"{gap['size']:,} at offset {gap['offset']}" for gap in result["gaps"]]
         more = ", ..." if len(gaps) > _SHOWN else ""

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from irsfec import IRSCode
+from irsfec.code import mode_advice
+
 from . import options, output
 
 
@@ -35,6 +38,8 @@ def run(args: Namespace) -> int:
         ),
         left=2,
     )
+    if isinstance(code, IRSCode) and (advice := mode_advice(code, hardware.mode)):
+        print(f"note: {advice}")
     print("to test it, run one of these in that folder:")
     for command in manifest["bench"]["commands"].values():
         print(f"  {command}")

@@ -7,14 +7,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from irsfec import ConcatenatedCode, IRSCode, preset, preset_names
+from irsfec.code import mode_advice
 from irsfec.codefile import to_table
 from irsfec.concatenated.code import outer_of
+from irsfec.result import ALL_MODES, Mode
 
 from . import options, output
+
+_ETHERNET = "the gain needs an interleaving that you control; Ethernet's own lanes give none"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=False)
+    meaning = "the mode to advise on (default collaborative, as for the cores)"
+    parser.add_argument("--mode", choices=ALL_MODES, default="collaborative", help=meaning)
 
 
 def run(args: Namespace) -> int:
@@ -23,7 +29,7 @@ def run(args: Namespace) -> int:
             raise ValueError("--shorten and --basis need --code")
         _show_presets(args.json)
     else:
-        _show_code(options.code(args), args.json)
+        _show_code(options.code(args), args.mode, args.json)
     return 0
 
 
@@ -37,6 +43,7 @@ def _show_presets(as_json: bool) -> None:
         ((name, *_summary(code)) for name, code in codes.items()),
         left=3,
     )
+    print(f"kp4-*: {_ETHERNET}")
 
 
 def _summary(chain: IRSCode | ConcatenatedCode) -> tuple[object, ...]:
@@ -44,7 +51,7 @@ def _summary(chain: IRSCode | ConcatenatedCode) -> tuple[object, ...]:
     return _rows(code), _inner(chain), code.m, rate, code.t_guaranteed, code.t_max
 
 
-def _show_code(chain: IRSCode | ConcatenatedCode, as_json: bool) -> None:
+def _show_code(chain: IRSCode | ConcatenatedCode, mode: Mode, as_json: bool) -> None:
     from irsfec.bounds import failure_bound, miscorrection_bound
 
     code = outer_of(chain)
@@ -61,8 +68,9 @@ def _show_code(chain: IRSCode | ConcatenatedCode, as_json: bool) -> None:
             ("miscorrection_bounds", miscorrection_bound),
         )
     }
+    notes = _notes(chain, mode)
     if as_json:
-        output.print_json(_facts(chain) | bounds)
+        output.print_json(_facts(chain) | bounds | {"notes": notes})
         return
     basis = "CCSDS dual" if code.dual_basis else "polynomial"
     print(f"rows    {_rows(code)}")
@@ -77,6 +85,8 @@ def _show_code(chain: IRSCode | ConcatenatedCode, as_json: bool) -> None:
     print(f"rate    {chain.rate:.4f}")
     print(f"t_g     {code.t_guaranteed} bad columns are always corrected")
     print(f"t_max   {code.t_max} bad columns can be corrected")
+    for note in notes:
+        print(f"note    {note}")
     if columns:
         print()
         output.print_table(
@@ -86,6 +96,14 @@ def _show_code(chain: IRSCode | ConcatenatedCode, as_json: bool) -> None:
                 for t, *entries in zip(columns, *bounds.values(), strict=True)
             ),
         )
+
+
+def _notes(chain: IRSCode | ConcatenatedCode, mode: Mode) -> list[str]:
+    """An inner code's errors fill columns, so only a code without one needs advice."""
+    if isinstance(chain, ConcatenatedCode):
+        return []
+    ethernet = _ETHERNET if chain in map(preset, ("kp4-x2", "kp4-x4")) else None
+    return list(filter(None, (mode_advice(chain, mode), ethernet)))
 
 
 def _facts(chain: IRSCode | ConcatenatedCode) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from irsfec.concatenated import DEFAULT_SOFT_BITS
 from irsfec.concatenated.code import MAX_SEED, outer_of
 from irsfec.concatenated.quantizer import DEFAULT_POSITIONS
 from irsfec.files import FRAMINGS, SEQUENCES, Request
-from irsfec.result import MODES
+from irsfec.result import ALL_MODES
 from irsfec_hdl.options import INNER
 
 HARDWARE = (
@@ -150,7 +150,12 @@ def add_hardware(parser: ArgumentParser) -> None:
 
 def add_decoding(parser: ArgumentParser) -> None:
     """The hardware options that change what the decoder takes or gives."""
-    parser.add_argument("--mode", choices=MODES, help="how to decode (default collaborative)")
+    parser.add_argument(
+        "--mode",
+        choices=ALL_MODES,
+        metavar="M",
+        help="collaborative (the default), independent or hybrid",
+    )
     for flag, meaning in (
         ("--erasures", "the decoder takes an erasure flag for each row on s_axis_tuser"),
         ("--message-only", "the decoder puts out only the message columns"),
@@ -185,14 +190,21 @@ def hardware(args: Namespace) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def add_sweep(parser: ArgumentParser) -> None:
-    """``--ebn0`` or ``--column-error``, ``--out`` for a CSV file, and ``--plot``."""
-    axis = parser.add_mutually_exclusive_group(required=True)
+def add_sweep(parser: ArgumentParser, *, links: bool = False) -> None:
+    """``--ebn0`` or ``--column-error``, ``--out`` for a CSV file, and ``--plot``.
+
+    :param links: there are other channels too, with ``--error-rate`` or with no points.
+    """
+    axis = parser.add_mutually_exclusive_group(required=not links)
+    if links:
+        meaning = "the share of the channel's columns, symbols or bits that are wrong"
+        axis.add_argument("--error-rate", type=sweep, metavar="A[:B:STEP]", help=meaning)
     axis.add_argument(
         "--ebn0",
         type=sweep,
         metavar="A[:B:STEP]",
-        help="Eb/N0 in dB, for a concatenated code; from below 0, write --ebn0=-1:3:0.5",
+        help=f"Eb/N0 in dB, for a concatenated code{' or --channel viterbi' * links}; "
+        "from below 0, write --ebn0=-1:3:0.5",
     )
     axis.add_argument(
         "--column-error",
@@ -204,16 +216,25 @@ def add_sweep(parser: ArgumentParser) -> None:
     parser.add_argument("--plot", type=Path, metavar="F.png", help="draw it too (or .svg, .pdf)")
 
 
-def sweep_points(args: Namespace, code: IRSCode | ConcatenatedCode) -> list[float]:
-    """The points to visit, once the options of :func:`add_sweep` are known to suit the code."""
+def check_plot(args: Namespace) -> None:
+    """Refuse a ``--plot`` that could not be written, before any long work."""
     if args.plot:
         plots.plot_format(args.plot)
         if args.plot.resolve() == args.out.resolve():
             raise ValueError(f"--out and --plot both name {args.out}")
+
+
+def sweep_points(args: Namespace, code: IRSCode | ConcatenatedCode) -> list[float]:
+    """The points to visit, once the options of :func:`add_sweep` are known to suit the code."""
+    check_plot(args)
+    if args.ebn0 is None and args.column_error is None and isinstance(code, IRSCode):
+        raise ValueError("one of the arguments --ebn0 --column-error is required, or a --channel")
     if isinstance(code, IRSCode) and args.column_error is None:
         raise ValueError(
             f"{args.code} has no inner code, so give --column-error in place of --ebn0, "
             "such as --column-error 0.02:0.1:0.02"
+            + "; or give --channel viterbi"
+            * hasattr(args, "channel")
         )
     if isinstance(code, ConcatenatedCode) and args.ebn0 is None:
         raise ValueError(f"{args.code} has an inner code, so give --ebn0, not --column-error")

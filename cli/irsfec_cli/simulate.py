@@ -14,9 +14,11 @@ from irsfec import ConcatenatedCode, IRSCode, plots
 from irsfec.codefile import to_table
 from irsfec.concatenated import DEFAULT_SOFT_BITS, INNER_DECODERS
 from irsfec.concatenated.quantizer import chase_positions, soft_width
-from irsfec.result import MODES
+from irsfec.links import CHANNELS
+from irsfec.result import ALL_MODES, MODES
 
-from . import options, output
+from . import links, options, output
+from .streams import same_file
 
 if TYPE_CHECKING:
     from irsfec.simulation import Result
@@ -47,10 +49,16 @@ _LINE = "{:>5} {:<13} {:>10} {:>6} {:>9} {:>17} {:>8}  {}"
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=True)
-    options.add_sweep(parser)
+    options.add_sweep(parser, links=True)
     options.add_seed(parser)
     add = parser.add_argument
-    add("--decoders", nargs="+", choices=MODES, default=MODES, help="default all")
+    add("--channel", choices=CHANNELS, help="for a code with no inner one (default columns)")
+    add(
+        "--decoders",
+        nargs="+",
+        choices=ALL_MODES,
+        help="default: all, but iterative only with a --channel",
+    )
     add("--inner", choices=INNER_DECODERS, default="ml", help="the inner decoder (default ml)")
     add(
         "--soft-bits",
@@ -65,15 +73,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--max-frames", type=int, metavar="N", help="or at N frames (1000000; 50000 a stratum)")
     add("--workers", type=int, metavar="W", help="local workers (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
+    links.add_arguments(parser)
 
 
 def run(args: Namespace) -> int:
     from irsfec.simulation import simulate
 
     code = options.code(args)
-    points = options.sweep_points(args, code)
+    link = links.arguments(args, code)
+    points = _points(args, code, link.get("channel"))
+    args.decoders = args.decoders or (ALL_MODES if link else MODES)
+    own = "columns" if isinstance(code, IRSCode) else "viterbi"  # Both have Eb/N0 on their axis.
+    axis, label = CHANNELS[link.get("channel", own)]
     if args.out.is_dir():
         raise ValueError(f"{args.out} is a folder, but --out takes the name of a CSV file")
+    for path in links.recorded(args):
+        if any(written and same_file(written, path) for written in (args.out, args.plot)):
+            raise ValueError(f"the results would replace {path}")
     checkpoint = args.out.with_name(f"{args.out.name}.checkpoint")
     resumed = checkpoint.exists()
     names = (
@@ -87,11 +103,12 @@ def run(args: Namespace) -> int:
         "max_frames",
     )
     settings = {name: value for name in names if (value := getattr(args, name)) is not None}
+    settings |= {name: value for name, value in link.items() if name != "errors"}
     shown = itertools.count()
 
     def show(result: Result) -> None:
         if not next(shown):
-            _print_head(args, code, checkpoint if resumed else None)
+            _print_head(args, code, settings, checkpoint if resumed else None)
         _print_result(result)
 
     with output.progress() as step:
@@ -99,6 +116,7 @@ def run(args: Namespace) -> int:
             code,
             points,
             **settings,
+            errors=link.get("errors"),
             workers=args.workers,
             scheduler=args.scheduler,
             checkpoint=checkpoint,
@@ -106,17 +124,32 @@ def run(args: Namespace) -> int:
             warn=output.warn,
             report=(lambda result: None) if args.json else show,
         )
-    axis = "column_error" if args.ebn0 is None else "ebn0_db"
     rows = [{axis: result.point} | _row(result) for result in results]
     output.write_csv(args.out, rows)
     if args.plot:
-        _plot(args, results)
+        _plot(args, results, label, _link_name(settings))
     checkpoint.unlink(missing_ok=True)
     if args.json:
         points_run = [row | _details(result) for row, result in zip(rows, results, strict=True)]
         head = {"format": FORMAT, "code": to_table(code), "settings": settings, "resumed": resumed}
         output.print_json(head | {"points": points_run})
     return 0
+
+
+def _points(args: Namespace, code: IRSCode | ConcatenatedCode, channel: str | None) -> Any:
+    """``--column-error`` is the ``--error-rate`` of the channel ``columns``."""
+    if isinstance(code, IRSCode) and (channel or args.error_rate):
+        options.check_plot(args)
+        if args.column_error and channel != "columns":
+            raise ValueError(f"--column-error is for the channel columns, not {channel}")
+        args.error_rate = args.error_rate or args.column_error
+        return links.axis(args, channel or "columns")
+    return options.sweep_points(args, code)
+
+
+def _link_name(settings: dict[str, Any]) -> str:
+    length = f" of mean length {settings['burst_length']:g}" if "burst_length" in settings else ""
+    return f"channel {settings['channel']}{length}" if "channel" in settings else ""
 
 
 def _row(result: Result) -> dict[str, Any]:
@@ -153,7 +186,12 @@ def _strata(result: Result, basis: str) -> str:
     return " ".join(spans)
 
 
-def _print_head(args: Namespace, code: IRSCode | ConcatenatedCode, resumed: Path | None) -> None:
+def _print_head(
+    args: Namespace,
+    code: IRSCode | ConcatenatedCode,
+    settings: dict[str, Any],
+    resumed: Path | None,
+) -> None:
     facts = [args.code, f"rate {code.rate:.4f}", f"seed {args.seed}"]
     if isinstance(code, ConcatenatedCode):
         width = soft_width(args.inner, args.soft_bits)
@@ -161,6 +199,7 @@ def _print_head(args: Namespace, code: IRSCode | ConcatenatedCode, resumed: Path
         if positions := chase_positions(args.inner, args.positions):
             facts.append(f"{positions} positions")
         facts.append("not randomised" if code.randomizer_seed is None else "randomised")
+    facts += filter(None, [_link_name(settings)])
     if args.stratified:
         facts.append("stratified")
     if resumed:
@@ -172,7 +211,7 @@ def _print_head(args: Namespace, code: IRSCode | ConcatenatedCode, resumed: Path
 
 
 def _print_result(result: Result) -> None:
-    counts = f"{result.point:g}", result.decoder, f"{result.frames:,}", f"{result.frame_errors:,}"
+    counts = f"{result.point:.5g}", result.decoder, f"{result.frames:,}", f"{result.frame_errors:,}"
     style, verdict = _KINDS[result.wer_kind]
     rates = style.format(result.wer), _interval(result)
     lines = [_LINE.format(*counts, *rates, f"{result.frames_per_second:,.0f}", result.stop)]
@@ -192,17 +231,16 @@ def _interval(result: Result) -> str:
     )
 
 
-def _plot(args: Namespace, results: Sequence[Result]) -> None:
+def _plot(args: Namespace, results: Sequence[Result], x_label: str, link: str) -> None:
     curves = []
     # Collaborative goes last and so on top, since hybrid often coincides with it.
-    for group, decoder in reversed(list(enumerate(MODES))):
+    for group, decoder in reversed(list(enumerate(ALL_MODES))):
         if own := [result for result in results if result.decoder == decoder]:
             x = [result.point for result in own]
             y = [result.wer if result.wer_kind == "estimate" else math.nan for result in own]
             intervals = [(result.wer_low, result.wer_high) for result in own]
             kind: plots.Kind = "estimated" if args.stratified else "counted"
             curves.append(plots.Curve(decoder, x, y, kind, group, intervals))
-    x_label = plots.COLUMN_AXIS if args.ebn0 is None else plots.EBN0_AXIS
     method = "Stratified estimate for" if args.stratified else "Simulation of"
-    title = f"{method} {Path(args.code).name}"
+    title = f"{method} {Path(args.code).name}" + f", {link}" * bool(link)
     plots.save_plot(args.plot, curves, title=title, x_label=x_label)

@@ -8,8 +8,12 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from irsfec import storage
 from irsfec.concatenated.code import outer_of
+from irsfec.links import CHANNELS
 
-from . import options, output
+from . import links, options, output
+
+#: The channels that can have a chosen weight.
+_WEIGHED = ("columns", "burst", "symbols", "rows", "erasures")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--channel",
-        choices=("columns", "burst", "symbols", "rows", "erasures"),
+        choices=list(dict.fromkeys((*_WEIGHED, *CHANNELS))),
         help="in place of the cases, frames with such errors (default with --weights: columns)",
     )
     add(
@@ -30,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="LIST",
         help="their weights, such as 0,3,8:12 (default with --channel: 0 to t_max + 1)",
     )
+    add("--error-rate", type=float, metavar="P", help="in place of weights, as for simulate")
     add(
         "--export",
         nargs="+",
@@ -39,17 +44,30 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="also write raw binary, a NumPy archive or a C header",
     )
     add("--prefix", metavar="NAME", help="the start of the C header's names (default irsfec)")
+    links.add_arguments(parser)
 
 
 def run(args: Namespace) -> int:
-    from irsfec_cosim.vectors import channel_recipe, directed_recipe, exported_recipe, write_set
+    from irsfec_cosim.vectors import (
+        channel_recipe,
+        directed_recipe,
+        exported_recipe,
+        link_recipe,
+        write_set,
+    )
     from irsfec_hdl import HardwareOptions
 
     code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
     with output.progress() as step:
         step("drawing the cases")
         common = (args.seed, args.frames, hardware, args.ebn0)
-        if args.channel or args.weights:
+        if _on_a_link(args):
+            if args.weights:
+                raise ValueError("a link decides the weights itself; leave out --weights")
+            link = links.arguments(args, code, "columns")
+            point = links.axis(args, link["channel"])
+            recipe = link_recipe(outer_of(code), point, args.seed, args.frames, hardware, **link)
+        elif args.channel or args.weights:
             weights = args.weights or range(outer_of(code).t_max + 2)
             recipe = channel_recipe(code, args.channel or "columns", weights, *common)
         elif args.frames is None and args.ebn0 is None:
@@ -65,6 +83,12 @@ def run(args: Namespace) -> int:
         frames, tables = len(manifest["frames"]), len(manifest["tables"])
         print(f"wrote {frames} frames in {tables} tables, and manifest.json, to {args.out}")
     return 0
+
+
+def _on_a_link(args: Namespace) -> bool:
+    """Whether the errors are a link's, and not of chosen weights."""
+    settings = args.error_rate is not None or args.burst_length is not None
+    return bool(links.recorded(args)) or settings or args.channel not in (None, *_WEIGHED)
 
 
 def _weights(text: str) -> list[int]:

@@ -65,6 +65,11 @@ class HardwareOptions:
                 f"single underscores between them, not {self.prefix!r}"
             )
         check_mode(self.mode)
+        if self.mode == "iterative":
+            raise ValueError(
+                "the mode 'iterative' is only in the model, decode and simulate: its time depends "
+                "on the errors; the nearest mode in hardware is hybrid"
+            )
         for name in ("erasures", "message_only"):
             if not isinstance(getattr(self, name), bool):
                 raise ValueError(f"{name} must be true or false, not {getattr(self, name)!r}")

@@ -175,8 +175,9 @@ class IRSCode:
         """Decode frames of shape ``(..., depth, n)``.
 
         :param erasures: booleans shaped like ``word``, true where a symbol is not to be trusted.
-        :param mode: ``collaborative`` (Algorithm 2), ``independent`` (each row alone), or
-            ``hybrid`` (independent, then collaborative if a row failed).
+        :param mode: ``collaborative`` (Algorithm 2), ``independent`` (each row alone),
+            ``hybrid`` (independent, then collaborative if a row failed), or ``iterative`` (hybrid,
+            then trials in which the solved rows' errors say what to erase in the others).
         """
         from . import batch
 
@@ -218,6 +219,16 @@ class IRSCode:
         check_mode(mode)
         array = checks.symbols("word", word, self.m, (self.depth, self.n))
         return array, None if erasures is None else checks.flags("erasures", erasures, array.shape)
+
+
+def mode_advice(code: IRSCode, mode: Mode) -> str | None:
+    """A line for users, if this mode can lose frames that a standard decoder corrects."""
+    if mode != "collaborative" or sum(p // 2 for p in code.parity) <= code.t_guaranteed:
+        return None
+    return (
+        "collaborative mode can lose frames that a standard decoder corrects, where errors do not "
+        "fill whole columns, as behind a Viterbi decoder; --mode hybrid never does"
+    )
 
 
 def arguments(code: IRSCode) -> dict[str, Any]:

@@ -9,8 +9,10 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-Mode = Literal["collaborative", "independent", "hybrid"]
-MODES: tuple[Mode, ...] = get_args(Mode)
+Mode = Literal["collaborative", "independent", "hybrid", "iterative"]
+ALL_MODES: tuple[Mode, ...] = get_args(Mode)
+#: Those that the hardware has too.
+MODES = ALL_MODES[:3]
 
 
 class Reason(IntEnum):
@@ -60,5 +62,5 @@ class DecodeResult:
 
 def check_mode(mode: object) -> None:
     """Refuse anything but the name of a decoding mode."""
-    if not isinstance(mode, str) or mode not in MODES:
-        raise ValueError(f"mode must be one of {', '.join(MODES)}, not {mode!r}")
+    if not isinstance(mode, str) or mode not in ALL_MODES:
+        raise ValueError(f"mode must be one of {', '.join(ALL_MODES)}, not {mode!r}")

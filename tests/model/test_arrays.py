@@ -8,7 +8,7 @@ import pytest
 
 from irsfec import IRSCode, preset
 from irsfec.channels import column_errors
-from irsfec.result import MODES
+from irsfec.result import ALL_MODES
 from support.codes import random_codewords, random_messages, random_places
 
 CODE = preset("hetero")
@@ -49,7 +49,7 @@ def test_every_form_of_array_gives_the_same_result(form):
         assert np.array_equal(call(form(MESSAGES)), call(MESSAGES))
     words = CODE.encode(MESSAGES) ^ ERRORS
     assert np.array_equal(CODE.dft_message(form(words)), CODE.dft_message(words))
-    for mode in MODES:
+    for mode in ALL_MODES:
         expected = fields(CODE.decode(words, ERASURES, mode))
         assert fields(CODE.decode(form(words), form(ERASURES), mode)) == expected
 
@@ -61,7 +61,7 @@ def test_a_code_of_depth_1_takes_one_flat_word():
     assert code.decode(word).message.tobytes() == packet
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", ALL_MODES)
 def test_inputs_are_neither_modified_nor_shared(mode):
     words = CODE.encode(MESSAGES) ^ ERRORS
     passed, erasures = words.copy(), ERASURES.copy()
@@ -71,7 +71,7 @@ def test_inputs_are_neither_modified_nor_shared(mode):
     assert not np.shares_memory(result.codeword, result.message)
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", ALL_MODES)
 @pytest.mark.parametrize("axes", [(), (1,), (2, 3), (0,), (2, 0)], ids=str)
 def test_batch_axes_carry_through(axes, mode):
     words = CODE.encode(np.broadcast_to(MESSAGES[0], (*axes, 3, 51)))

@@ -11,7 +11,7 @@ from irsfec import IRSCode, Reason, preset, preset_names, reference
 from irsfec.batch.kernel import CHUNK_SYMBOLS
 from irsfec.batch.linear import TABLE_BYTES, table_bytes
 from irsfec.channels import column_errors
-from irsfec.result import MODES
+from irsfec.result import ALL_MODES
 from support.codes import codes, generators, random_codewords, random_messages, random_places
 
 
@@ -59,12 +59,12 @@ def assert_encodes_as_reference(code, rng):
 def test_random_codes(code, rng):
     assert_encodes_as_reference(code, rng)
     words, erasures = damaged_frames(code, rng, 5)
-    for mode in MODES:
+    for mode in ALL_MODES:
         assert_equals_reference(code, words, erasures, mode)
         assert_equals_reference(code, words, None, mode)
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", ALL_MODES)
 def test_a_tiny_code_meets_every_outcome(mode):
     code = IRSCode(m=3, n=7, k=(2, 1, 2), poly=0xB, first_root=(0, 3, 3))
     words, erasures = damaged_frames(code, np.random.default_rng(1), 600)
@@ -107,7 +107,7 @@ def test_the_longest_code_corrects_its_radius():
     assert np.array_equal(result.codeword[0], sent[0])
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", ALL_MODES)
 def test_results_do_not_depend_on_how_a_batch_is_split_or_threaded(mode):
     code = preset("sector-512")
     frames = 5 * CHUNK_SYMBOLS // (2 * code.depth * code.n)

@@ -6,11 +6,11 @@ from hypothesis import given
 
 from irsfec import IRSCode, Reason, preset
 from irsfec.channels import column_errors
-from irsfec.result import MODES
+from irsfec.result import ALL_MODES
 from support.codes import codes, generators, random_codewords, random_places
 
 C2 = preset("c2-outer")
-each_mode = pytest.mark.parametrize("mode", MODES)
+each_mode = pytest.mark.parametrize("mode", ALL_MODES)
 
 
 @pytest.fixture
@@ -122,7 +122,7 @@ def test_errors_and_erasures_within_every_rows_distance_are_corrected(code, rng)
     erasures = random_places(rng, errors.shape, np.array(code.parity) - 2 * weights[:, None])
     errors ^= rng.integers(0, 1 << code.m, errors.shape, code.dtype) * erasures
     sent = random_codewords(code, rng, 20)
-    for mode in MODES:
+    for mode in ALL_MODES:
         assert_corrects(code, sent, errors, erasures, mode)
 
 

@@ -1,4 +1,4 @@
-"""Phil Karn's libfec through ctypes: an RS codec that shares no code with the model."""
+"""Phil Karn's libfec through ctypes: RS and Viterbi decoders that share no code with ours."""
 
 import ctypes
 import ctypes.util
@@ -23,6 +23,12 @@ _SIGNATURES = {
     "decode_rs_8": (c_int, [c_void_p, c_void_p, c_int, c_int]),
     "encode_rs_ccsds": (None, [c_void_p, c_void_p, c_int]),
     "decode_rs_ccsds": (c_int, [c_void_p, c_void_p, c_int, c_int]),
+    "create_viterbi27": (c_void_p, [c_int]),
+    "set_viterbi27_polynomial": (None, [c_void_p]),
+    "init_viterbi27": (c_int, [c_void_p, c_int]),
+    "update_viterbi27_blk": (c_int, [c_void_p, c_void_p, c_int]),
+    "chainback_viterbi27": (c_int, [c_void_p, c_void_p, c_int, c_int]),
+    "delete_viterbi27": (None, [c_void_p]),
 }
 
 
@@ -37,6 +43,20 @@ def library():
         getattr(fec, function).restype = result
         getattr(fec, function).argtypes = arguments
     return fec
+
+
+def viterbi(soft):
+    """The bytes that its decoder finds in each row of soft values, with CCSDS's order of taps."""
+    fec, bits = library(), soft.shape[1] // 2 - 6
+    taps, decoded = np.array([0x4F, 0x6D], np.intc), np.empty((len(soft), bits // 8), np.uint8)
+    decoder = fec.create_viterbi27(bits)
+    fec.set_viterbi27_polynomial(taps.ctypes.data)
+    for values, data in zip(np.ascontiguousarray(soft, np.uint8), decoded, strict=True):
+        fec.init_viterbi27(decoder, 0)
+        fec.update_viterbi27_blk(decoder, values.ctypes.data, bits + 6)
+        fec.chainback_viterbi27(decoder, data.ctypes.data, bits, 0)
+    fec.delete_viterbi27(decoder)
+    return decoded
 
 
 class RowCodec:

@@ -8,6 +8,7 @@ from .build import (
     directed_set,
     exported_recipe,
     exported_set,
+    link_recipe,
 )
 from .store import FORMAT, open_set, read_set, write_set
 from .vectorset import Label, VectorSet
@@ -23,6 +24,7 @@ __all__ = [
     "directed_set",
     "exported_recipe",
     "exported_set",
+    "link_recipe",
     "open_set",
     "read_set",
     "write_set",

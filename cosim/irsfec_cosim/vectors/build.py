@@ -12,6 +12,7 @@ from irsfec import ConcatenatedCode, IRSCode, checks
 from irsfec.channels import noise_sigma
 from irsfec.concatenated.code import outer_of
 from irsfec.draws import Draws
+from irsfec.links import Replay, channel_of
 from irsfec_hdl import HardwareOptions
 
 from .cases import (
@@ -24,6 +25,7 @@ from .cases import (
     noisy_frame,
     random_case,
 )
+from .cases.case import codeword
 from .channel import Channel
 from .patterns import Errata, Patterns
 from .recipe import Recipe, in_memory
@@ -119,6 +121,35 @@ def channel_recipe(
     return Recipe(code, options, seed, count, draw)
 
 
+def link_recipe(
+    code: IRSCode,
+    point: float | None,
+    seed: int = 0,
+    frames: int | None = None,
+    options: HardwareOptions = _PLAIN,
+    *,
+    channel: str | None = None,
+    burst_length: float | None = None,
+    errors: NDArray[np.integer] | None = None,
+) -> Recipe:
+    """Random frames across a link, as :func:`irsfec.simulation.simulate` describes it."""
+    _check(code, options, None)
+    link, level = channel_of(code, channel, burst_length, errors), point or 0.0
+    link.check(code, level)
+    most = min(len(link.patterns), MAX_FRAMES) if isinstance(link, Replay) else MAX_FRAMES
+    default = most if isinstance(link, Replay) else NOISY_FRAMES
+    count = checks.integer("frames", default if frames is None else frames, 1, most)
+    name = link.name + ("" if point is None else f" {point:g}")
+
+    def draw(index: int) -> Frame:
+        draws = Draws(seed, link.name, index)
+        sent, rng = codeword(code, draws), np.random.Generator(np.random.PCG64(draws.bits(128)))
+        (wrong,) = link.part(index, 1).errors(code, rng, 1, level)
+        return Frame(name, sent, sent ^ wrong, np.zeros(sent.shape, np.bool_))
+
+    return Recipe(code, options, seed, count, draw)
+
+
 directed_set = in_memory(directed_recipe)
 exported_set = in_memory(exported_recipe)
 channel_set = in_memory(channel_recipe)
@@ -177,7 +208,7 @@ def _exported_frames(code: IRSCode | ConcatenatedCode, options: HardwareOptions)
     outer = outer_of(code)
     per_column = outer.depth
     if isinstance(code, ConcatenatedCode) and options.inner == "soft":
-        per_column = -(-code.inner.n // 2)  # It takes about a clock for each code bit.
+        per_column = -(-code.inner.n // 8)  # It is slow, but a fault shows only in a close call.
     most = _EXPORTED_FRAMES * (2 if _hides_decisions(code, options) else 1)
     return min(_EXPORTED_SYMBOLS // (per_column * outer.n), most)
 

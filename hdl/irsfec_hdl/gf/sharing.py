@@ -54,7 +54,8 @@ def share_sums(images: Sequence[int], width: int) -> tuple[list[int], list[int]]
     uses = np.array([[image >> j & 1 for j in range(width)] for image in images], np.float32)
     common = uses @ uses.T
     np.fill_diagonal(common, 0)
-    members, shared = [0] * len(images), []
+    members = [0] * len(images)
+    shared: list[np.ndarray] = []
     while common.max() > 1:
         group = [*np.unravel_index(common.argmax(), common.shape)]
         outputs = uses[group].prod(axis=0)

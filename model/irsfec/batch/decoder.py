@@ -1,4 +1,4 @@
-"""Algorithm 2 and the three modes, a stage at a time over many frames."""
+"""Algorithm 2 and the modes, a stage at a time over many frames."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 from ..code import IRSCode
 from ..result import DecodeResult, Mode, Reason
 from .error_values import correct
+from .iterative import iterate
 from .kernel import Array, chunks, plain
 from .linear import TABLE_BYTES, LinearMap, RowMaps, vandermonde
 from .synthesizer import shorten, synthesize
@@ -20,7 +21,7 @@ def decode(code: IRSCode, word: Array, erasures: Array | None, mode: Mode) -> De
     received = word.reshape(-1, code.depth, code.n)
     erased = None if erasures is None else erasures.reshape(received.shape)
     fields = _decode(code, received, erased, together=mode == "collaborative")
-    if mode == "hybrid":
+    if mode in ("hybrid", "iterative"):
         failed = np.flatnonzero(~fields["ok"])
         for chunk in chunks(code, len(failed)):
             frames = failed[chunk]
@@ -28,12 +29,47 @@ def decode(code: IRSCode, word: Array, erasures: Array | None, mode: Mode) -> De
             second = _decode(code, received[frames], flags, together=True)
             for name, values in second.items():
                 fields[name][frames[second["ok"]]] = values[second["ok"]]
+    reasons = fields.pop("row_reasons")
+    if mode == "iterative":
+        failed = np.flatnonzero(~fields["ok"])
+        for chunk in chunks(code, len(failed)):
+            _iterate(code, received, erased, failed[chunk], fields, reasons)
 
     fields["message"] = message = fields["codeword"][..., : max(code.k)].copy()
     for row, k in enumerate(code.k):
         message[:, row, k:] = 0
     axes = word.shape[:-2]
     return DecodeResult(**{name: a.reshape(axes + a.shape[1:]) for name, a in fields.items()})
+
+
+def _iterate(
+    code: IRSCode,
+    received: Array,
+    erased: Array | None,
+    frames: Array,
+    fields: dict[str, Array],
+    reasons: Array,
+) -> None:
+    """Bring the ``fields`` of these frames, which hybrid mode has lost, up to date."""
+
+    def solve(part: IRSCode, words: Array, flags: Array) -> tuple[Array, Array]:
+        found = _decode(part, words, flags, together=True)
+        return found["codeword"], found["ok"]
+
+    words, codeword, solved = received[frames], fields["codeword"][frames], fields["row_ok"][frames]
+    flags = np.zeros(words.shape, np.bool_) if erased is None else erased[frames]
+    iterate(code, words.astype(code.dtype), flags, codeword, solved, solve)
+    changed, ok = codeword != words, solved.all(axis=1)
+    for name, values in (
+        ("ok", ok),
+        ("codeword", codeword),
+        ("error_columns", changed.any(axis=1)),
+        ("error_count", changed.any(axis=1).sum(axis=1)),
+        ("row_error_count", changed.sum(axis=2)),
+        ("row_ok", solved),
+        ("reason", reasons[frames, solved.argmin(axis=1)] * ~ok),
+    ):
+        fields[name][frames] = values
 
 
 def _decode(
@@ -68,6 +104,7 @@ def _decode(
         "row_error_count": row_error_count,
         "row_ok": row_ok,
         "reason": reason,
+        "row_reasons": reasons,
         "collaborative": ok & together,
     }
 

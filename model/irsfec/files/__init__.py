@@ -4,6 +4,7 @@ from .capture import Capture, Unreadable, read_frames
 from .coding import decode_stream, encode_stream
 from .diagnosis import Diagnosis
 from .erasures import ErasureFlags
+from .errors import read_errors
 from .frames import to_frames, to_wire
 from .packing import BITWISE
 from .request import FRAMINGS, Request
@@ -32,6 +33,7 @@ __all__ = [
     "format_of",
     "read_document",
     "read_dump",
+    "read_errors",
     "read_frames",
     "read_words",
     "to_frames",

@@ -9,7 +9,7 @@ from typing import IO, BinaryIO
 
 import numpy as np
 
-from ..result import Mode, Reason
+from ..result import ALL_MODES, Mode, Reason
 from .capture import MAX_LISTED, Capture, check_stream
 from .diagnosis import Diagnosis
 from .frames import Cutter, sent_places, to_messages, to_wire
@@ -47,6 +47,8 @@ class Decoded:
     corrected_symbols: int = 0
     #: The numbers of the first failed frames, counted from 0.
     failed_frames: list[int] = field(default_factory=list)
+    #: For each mode, the frames that it would not have failed on.
+    restored_by_mode: dict[Mode, int] = field(default_factory=lambda: dict.fromkeys(ALL_MODES, 0))
 
     def add(self, checked: Checked) -> None:
         """Count a batch."""
@@ -129,6 +131,8 @@ def decode_stream(
         for checked in capture.decode(mode):
             sink.write(checked.messages)
             done.add(checked)
+            for other, restored in checked.by_mode(capture.stream.code).items():
+                done.restored_by_mode[other] += restored
             if failures:
                 outcome = np.empty(len(checked.broken), _OUTCOME)
                 outcome["offset"] = capture.source.units(checked.batch.starts.clip(0))  # type: ignore[arg-type]

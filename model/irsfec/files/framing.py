@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..result import DecodeResult, Mode
+from ..code import IRSCode
+from ..result import ALL_MODES, DecodeResult, Mode
 from .frames import Batch, Cutter, from_messages, sent_places, to_frames, to_wire
 from .markers import Place, Window
 from .packing import Symbols
@@ -33,11 +34,33 @@ class Checked:
     messages: Symbols
     #: The frames with more errors in a row than a standard decoder corrects.
     beyond_rows: NDArray[np.bool_]
+    erased: NDArray[np.bool_] | None = None
 
     @property
     def ok(self) -> NDArray[np.bool_]:
         """The frames that count as clean or corrected."""
         return self.result.ok & ~self.broken
+
+    def by_mode(self, code: IRSCode) -> dict[Mode, int]:
+        """For each mode, how many frames it restores. Only the doubtful ones are decoded again."""
+        sure = self.ok & (self.result.error_count <= code.t_guaranteed)
+        if self.erased is not None:
+            sure &= ~self.erased.any(axis=(1, 2))
+        counts = dict.fromkeys(ALL_MODES, int(sure.sum()))
+
+        def restores(mode: Mode, frames: NDArray[np.intp]) -> NDArray[np.bool_]:
+            flags = None if self.erased is None else self.erased[frames]
+            return code.decode(self.batch.frames[frames], flags, mode).ok
+
+        if len(doubtful := np.flatnonzero(~sure & ~self.broken)):
+            together, alone = (restores(mode, doubtful) for mode in ALL_MODES[:2])
+            hybrid = together | alone
+            iterated = restores("iterative", doubtful[~hybrid])
+            for mode, ok in zip(
+                ALL_MODES, (together, alone, hybrid, np.r_[hybrid, iterated]), strict=True
+            ):
+                counts[mode] += int(np.sum(ok))
+        return counts
 
 
 def find_frames(
@@ -93,7 +116,7 @@ def check(
     if erased is not None:
         spent = 2 * ((result.codeword != frames) & ~erased).sum(axis=2) + erased.sum(axis=2)
     beyond_rows = (spent - np.array(code.parity)).max(axis=1) > 0
-    return Checked(batch, result, broken, messages[:, batch.fill :], beyond_rows)
+    return Checked(batch, result, broken, messages[:, batch.fill :], beyond_rows, erased)
 
 
 def reach(stream: Stream) -> int:

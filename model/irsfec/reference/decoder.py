@@ -1,4 +1,4 @@
-"""Algorithm 2 with erasures (section III-D), one function for each stage, and the three modes."""
+"""Algorithm 2 with erasures (section III-D), one function for each stage, and the modes."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from ..code import IRSCode, max_radius, root_power
 from ..result import Mode, Reason
+from .iterative import iterate
 from .lookup import conversions
 from .polynomial import add, evaluate, from_locators, multiply
 from .synthesizer import synthesize
@@ -27,19 +28,30 @@ def decode(
     solutions = [solve(code, rows, all_syndromes, erased) for rows in row_groups(code, mode)]
 
     collaborative = mode == "collaborative" or (
-        mode == "hybrid"
+        mode != "independent"
         and any(solution.reason for solution in solutions[:-1])
         and not solutions[-1].reason
     )
     chosen = solutions[-1:] if collaborative else solutions[: code.depth]
-    errors = [values for solution in chosen for values in solution.errors]
-    reason = next((solution.reason for solution in chosen if solution.reason), Reason.NONE)
+    if mode == "iterative" and not collaborative:
+        trials = iterate(
+            code, chosen, erased, lambda rows, more: solve(code, rows, all_syndromes, more)
+        )
+        solutions, chosen = solutions + trials, chosen + trials
+    # A row's last solution counts.
+    errors = {
+        row: values for own in chosen for row, values in zip(own.rows, own.errors, strict=True)
+    }
+    reasons = list({row: own.reason for own in chosen for row in own.rows}.values())
+    reason = next(filter(None, reasons), Reason.NONE)
     return Trace(
         syndromes=all_syndromes,
         solutions=solutions,
-        codeword=[add(symbols, values) for symbols, values in zip(word, errors, strict=True)],
-        error_columns=[c for c, values in enumerate(zip(*errors, strict=True)) if any(values)],
-        row_ok=[not solution.reason for solution in chosen for _ in solution.rows],
+        codeword=[add(word[row], values) for row, values in errors.items()],
+        error_columns=[
+            c for c, values in enumerate(zip(*errors.values(), strict=True)) if any(values)
+        ],
+        row_ok=[not own for own in reasons],
         reason=reason,
         collaborative=collaborative and not reason,
     )

@@ -46,7 +46,7 @@ class Trace:
 
     #: For each row, its n - k syndromes, that of the first root first.
     syndromes: list[list[int]]
-    #: One for each group of :func:`row_groups`.
+    #: One for each group of :func:`row_groups`, and then the iterative mode's believed trials.
     solutions: list[Solution]
     codeword: list[list[int]]
     error_columns: list[int]
@@ -64,7 +64,7 @@ def row_groups(code: IRSCode, mode: Mode) -> list[tuple[int, ...]]:
     """The groups of rows that a mode solves: each row alone, all together, or both in turn."""
     alone: list[tuple[int, ...]] = [(row,) for row in range(code.depth)]
     together = [tuple(range(code.depth))]
-    return {"collaborative": together, "independent": alone, "hybrid": alone + together}[mode]
+    return {"collaborative": together, "independent": alone}.get(mode, alone + together)
 
 
 def locator_terms(parity: Sequence[int]) -> int:

@@ -15,6 +15,7 @@ from .trials import Counts
 
 #: The version changes with anything that changes the counts for the same settings.
 FORMAT = "irsfec-checkpoint/1"
+_OPTIONAL = ("channel", "burst_length", "errors", "positions")
 _SAVE_SECONDS = 2.0
 _MAX_CHARACTERS = 1 << 30
 
@@ -62,9 +63,10 @@ def _read(path: Path, settings: dict[str, Any]) -> dict[str, Tally]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f"{path} is not in the format {FORMAT!r}; {advice}")
     try:
-        # Only some inner decoders have positions.
-        stored = {"positions": None} | document["settings"]
-        other = [key for key, value in settings.items() if stored[key] != value]
+        # Settings that only some runs have are left out of the others.
+        stored = dict.fromkeys(_OPTIONAL) | document["settings"]
+        wanted = dict.fromkeys(_OPTIONAL) | settings
+        other = [key for key, value in wanted.items() if stored[key] != value]
         tallies = {name: _tally(**entry) for name, entry in document["tallies"].items()}
     except (AttributeError, KeyError, TypeError, ValueError):
         raise ValueError(f"{path} is damaged; {advice}") from None

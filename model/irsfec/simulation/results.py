@@ -62,7 +62,7 @@ class Result:
     The interval holds for each kind.
     """
 
-    #: Eb/N0 in dB, or the column error probability.
+    #: Eb/N0 in dB, or the share of the channel's units that are wrong.
     point: float
     decoder: Mode
     frames: int

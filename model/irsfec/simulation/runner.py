@@ -18,7 +18,7 @@ import numpy as np
 from ..draws import Draws
 from .checkpoint import Checkpoint, Tally
 from .results import Stop
-from .trials import Counts, Trial
+from .trials import Counts, Trial, part
 from .workers import Workers
 
 #: A batch has about this many values: enough to hide Python's share of the work, in 8 MiB.
@@ -49,7 +49,8 @@ class Runner:
                 for start in islice(starts, max(0, self.workers.window() - len(pending))):
                     entropy = Draws("simulate", self.seed, name, start // size).bits(128)
                     frames = min(size, self.max_frames - start)
-                    pending.append(self.workers.submit(run_chunk, trial, entropy, frames))
+                    own = part(trial, start, frames)
+                    pending.append(self.workers.submit(run_chunk, own, entropy, frames))
                 if not pending:
                     return tally, "max-frames"
                 counts = tally.counts + pending.popleft().result()
@@ -70,7 +71,7 @@ def run_chunk(trial: Trial, entropy: int, frames: int) -> Counts:
     rng, size = np.random.Generator(np.random.PCG64(entropy)), _batch_frames(trial)
     counts: Counts = Counter()
     for start in range(0, frames, size):
-        counts.update(trial.run(rng, min(size, frames - start)))
+        counts.update(part(trial, start, size).run(rng, min(size, frames - start)))
     return counts
 
 

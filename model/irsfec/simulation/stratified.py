@@ -71,10 +71,11 @@ def _unknown(code: IRSCode, decoder: Mode) -> range:
     """The numbers of bad columns at which a decoder loses some frames but maybe not all.
 
     Row by row it corrects at most the sum of the rows' radii, if no two errors share a column.
+    With erasures that it guesses, it corrects no more symbols than there is parity.
     """
     by_rows = sum(parity // 2 for parity in code.parity)
     most = {"collaborative": code.t_max, "independent": by_rows, "hybrid": max(code.t_max, by_rows)}
-    return range(code.t_guaranteed + 1, min(most[decoder], code.n) + 1)
+    return range(code.t_guaranteed + 1, min(most.get(decoder, sum(code.parity)), code.n) + 1)
 
 
 def _combine(

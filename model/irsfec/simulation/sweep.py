@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
 
 from .. import channels, checks
 from ..code import IRSCode
 from ..codefile import to_table
 from ..concatenated import ConcatenatedCode, InnerDecoder
 from ..concatenated.quantizer import chase_positions, soft_width
-from ..result import MODES, Mode, check_mode
+from ..links import Replay, channel_of
+from ..result import ALL_MODES, MODES, Mode, check_mode
 from .checkpoint import Checkpoint
 from .results import Result, interval
 from .runner import Runner
@@ -27,8 +32,11 @@ _MAX_PRODUCTS = 1 << 36
 
 def simulate(
     code: IRSCode | ConcatenatedCode,
-    points: float | Iterable[float],
+    points: float | Iterable[float] | None = None,
     *,
+    channel: str | None = None,
+    burst_length: float | None = None,
+    errors: ArrayLike | None = None,
     decoders: Sequence[Mode] = MODES,
     inner: InnerDecoder = "ml",
     soft_bits: int | None = None,
@@ -46,7 +54,12 @@ def simulate(
 ) -> list[Result]:
     """Measure word error rates. Returns a result for each point, and within it for each decoder.
 
-    :param points: Eb/N0 in dB for a concatenated code, or else column error probabilities.
+    :param points: Eb/N0 in dB for a concatenated code or the Viterbi channel, or else the share of
+        the channel's units that are wrong. A replay has none.
+    :param channel: for a code with no inner one: ``columns`` (the default), ``symbols``, ``bits``,
+        ``burst``, ``viterbi`` or ``replay``.
+    :param burst_length: the mean length of a burst, in symbols.
+    :param errors: the patterns to replay, of shape ``(frames, depth, n)``. Each is used once.
     :param decoders: the outer decoder's modes. All see the same frames.
     :param inner: the inner decoder, with ``soft_bits`` and ``positions``, as for
         :meth:`irsfec.InnerCode.decode`.
@@ -69,13 +82,23 @@ def simulate(
     hybrid 0.2
     """
     link = _link(code, decoders, inner, soft_bits, positions)
-    values = _points(code, points)
+    if isinstance(code, IRSCode):
+        link = replace(link, channel=channel_of(code, channel, burst_length, errors))
+    elif any(value is not None for value in (channel, burst_length, errors)):
+        raise ValueError("a concatenated code has its own channel; for another, use its outer code")
+    if stratified and link.channel.name != "columns":
+        raise ValueError(
+            "the stratified estimate needs columns that go bad independently, "
+            f"so the channel {link.channel.name!r} can only be counted"
+        )
+    values = _points(link, points)
     if products(link.outer) > _MAX_PRODUCTS:
         raise ValueError(
             f"this code is too large to simulate: a frame takes {products(link.outer):.1e} "
             f"multiplications, n times all rows' n - k, and the limit is {_MAX_PRODUCTS:.1e}; "
             "its bounds can still be worked out"
         )
+    given_frames = max_frames
     if max_frames is None:
         max_frames = DEFAULT_STRATUM_FRAMES if stratified else DEFAULT_MAX_FRAMES
     limits = {
@@ -83,9 +106,16 @@ def simulate(
         "min_errors": checks.integer("min_errors", min_errors, 1),
         "max_frames": checks.integer("max_frames", max_frames, 1),
     }
+    if isinstance(link.channel, Replay):  # A part of a recording says little about the rest.
+        recorded = len(link.channel.patterns)
+        limits |= {
+            "min_errors": recorded + 1,
+            "max_frames": min(given_frames or recorded, recorded),
+        }
     settings = {
         "code": to_table(code),
         "points": values,
+        **link.channel.settings,
         "decoders": list(link.decoders),
         "inner": link.inner,
         "soft_bits": link.soft_bits,
@@ -98,13 +128,13 @@ def simulate(
     if stratified:
         from .stratified import estimate as measure
 
-    results = []
+    results, decibels = [], isinstance(code, ConcatenatedCode) or link.channel.name == "viterbi"
     with start_workers(workers, scheduler, warn=warn) as pool:
         runner = Runner(workers=pool, checkpoint=tallies, progress=progress, **limits)
         tallies.save()  # A path that cannot be written is found now, not after an hour.
         try:
             for point in values:
-                name = f"p = {point}" if isinstance(code, IRSCode) else f"{point} dB"
+                name = f"{point} dB" if decibels else f"p = {point}"
                 for result in measure(runner, link, name, point):
                     results.append(result)
                     report(result)
@@ -144,7 +174,7 @@ def _link(
     if not isinstance(code, IRSCode | ConcatenatedCode):
         raise ValueError(f"code must be an IRSCode or a ConcatenatedCode, not {code!r}")
     if isinstance(decoders, str) or not decoders:
-        raise ValueError(f"decoders must list some of {', '.join(MODES)}, not {decoders!r}")
+        raise ValueError(f"decoders must list some of {', '.join(ALL_MODES)}, not {decoders!r}")
     for decoder in decoders:
         check_mode(decoder)
     width = soft_width(inner, soft_bits)
@@ -155,11 +185,15 @@ def _link(
     )
 
 
-def _points(code: IRSCode | ConcatenatedCode, points: float | Iterable[float]) -> list[float]:
-    listed = list(points) if isinstance(points, Iterable) else [points]
+def _points(link: Link, points: float | Iterable[float] | None) -> list[float]:
+    code, channel = link.code, link.channel
+    if isinstance(channel, Replay) != (points is None):
+        raise ValueError("a replay takes no points, and every other channel needs them")
+    given = channel.point if isinstance(channel, Replay) else points
+    listed: list[Any] = list(given) if isinstance(given, Iterable) else [given]
     for point in listed:
         if isinstance(code, IRSCode):
-            channels.check_probability(point)
+            channel.check(code, point)
         else:
             channels.noise_sigma(point, code.rate)
     # Adding 0 makes one name, and so one stream of noise, of 0.0 and -0.0.

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -19,6 +19,7 @@ from .. import channels
 from ..code import IRSCode
 from ..concatenated import ConcatenatedCode, InnerDecoder, demodulate
 from ..concatenated.code import outer_of
+from ..links import Channel
 from ..result import Mode
 
 Counts = Counter[str]
@@ -26,6 +27,7 @@ Symbols = NDArray[np.unsignedinteger]
 
 _PATTERN = "pattern "
 _PRODUCTS_PER_SYMBOL = 1024
+_COLUMNS = Channel("columns")
 
 
 class Trial(Protocol):
@@ -39,15 +41,23 @@ class Trial(Protocol):
         """Simulate one batch."""
 
 
+def part(trial: Trial, start: int, frames: int) -> Trial:
+    """The experiment for these frames of a run. Only recorded errors depend on which they are."""
+    if not isinstance(trial, Chain):
+        return trial
+    return replace(trial, link=replace(trial.link, channel=trial.link.channel.part(start, frames)))
+
+
 @dataclass(frozen=True)
 class Link:
-    """What is simulated. A point is Eb/N0 if there is an inner code, and else a probability."""
+    """What is simulated. A point is Eb/N0 if there is an inner code, and else the channel's."""
 
     code: IRSCode | ConcatenatedCode
     decoders: tuple[Mode, ...]
     inner: InnerDecoder
     soft_bits: int | None
     positions: int | None = None
+    channel: Channel = _COLUMNS
 
     @property
     def outer(self) -> IRSCode:
@@ -64,7 +74,10 @@ class Chain:
     @property
     def size(self) -> int:
         code = self.link.code
-        bits = 0 if isinstance(code, IRSCode) else code.outer.n * code.inner.n
+        if isinstance(code, IRSCode):
+            bits = code.depth * code.n * code.m * (self.link.channel.name == "bits")
+        else:
+            bits = code.outer.n * code.inner.n
         return max(bits, _outer_size(self.link.outer))
 
     def run(self, rng: Generator, frames: int) -> Counts:
@@ -74,7 +87,7 @@ class Chain:
             messages[:, row, k:] = 0
         sent = outer.encode(messages)
         if isinstance(code, IRSCode):
-            received = sent ^ channels.column_errors(code, rng, frames, probability=self.point)
+            received = sent ^ link.channel.errors(code, rng, frames, self.point)
         else:
             received = _transmit(link, code, sent, rng, self.point)
         return _judge(outer, link.decoders, sent, received)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irsfec import ConcatenatedCode, IRSCode
+from irsfec.concatenated.binary import echelon, to_rows
 from irsfec.draws import Draws
 from irsfec_hdl import HardwareOptions
 
@@ -80,6 +83,21 @@ def barely_enough(p: Patterns, erasures: bool) -> Errata:
     return p.erase(errors ^ stray, places)
 
 
+def _weak_places(channel: Channel, below: Callable[..., Inputs]) -> NDArray[np.bool_]:
+    """For each word, the places that get a small magnitude.
+
+    Chase's decoder gets a few more than it tests, anywhere. The exact one mostly gets the bits that
+    its search tries side by side, since it has a unit for each pattern of those.
+    """
+    code, tested = channel.code.inner, channel.options.test_positions
+    if tested:
+        order = np.argsort(below(1 << 31, code.n), axis=1, kind="stable")
+        return order < (tested + below(code.distance, 1)) * (below(4, 1) > 0)
+    highest = sorted(code.n - 1 - j for j in echelon(to_rows(code.generator[:, ::-1])))
+    parallel = np.isin(np.arange(code.n), highest[: max(code.k + 1 - code.n.bit_length(), 0)])
+    return parallel & (below(4, 1) > 0) & (below(8, code.n) >= below(3, 1))
+
+
 def near_ties(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
     """Soft words in which a step of one input, by one, changes the best codeword."""
     count, length = signal.shape
@@ -92,6 +110,11 @@ def near_ties(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
     low = np.maximum(below(largest + 1, 1), below(largest + 1, 1)) * (below(3, 1) > 0)
     magnitudes = low + below(largest + 1 - low, length)
     magnitudes = np.where(below(8, length) < below(2, 1) * below(8, 1), largest, magnitudes)
+    # A rare winner differs from the hard decisions in many bits, and so needs those to be weak.
+    weak = _weak_places(channel, below)
+    magnitudes = np.where(
+        weak, below(1 + below(largest + 1, 1) // (1 + below(4, 1)), length), magnitudes
+    )
     values = magnitudes * (1 - 2 * below(2, length))
 
     def best(place: Inputs, value: Inputs) -> Inputs:

@@ -1,0 +1,68 @@
+"""The options that describe a user's link, for ``simulate`` and ``vectors``."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from irsfec import ConcatenatedCode, IRSCode
+from irsfec.files import FORMATS, read_errors
+
+from . import output
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """All but ``--channel`` and the points, which differ between the commands."""
+    add = parser.add_argument_group("your link (see docs/links.md)").add_argument
+    add("--burst-length", type=float, metavar="L", help="a burst's mean length, in symbols")
+    add("--errors", type=Path, metavar="FILE", help="replay these errors, a symbol for each sent")
+    add("--sent", type=Path, metavar="FILE", help="or replay the difference between this")
+    add("--received", type=Path, metavar="FILE", help="and this")
+    add("--format", choices=FORMATS, help="of those files (default: by their extension)")
+
+
+def recorded(args: Namespace) -> list[Path]:
+    """The files to replay, if there are any."""
+    pair = [path for path in (args.sent, args.received) if path]
+    if len(pair) == 1 or (pair and args.errors):
+        raise ValueError("a replay takes --errors, or else both --sent and --received")
+    if args.format and not (pair or args.errors):
+        raise ValueError("--format needs --errors, or --sent and --received")
+    return [args.errors] if args.errors else pair
+
+
+def arguments(
+    args: Namespace, code: IRSCode | ConcatenatedCode, default: str | None = None
+) -> dict[str, Any]:
+    """``channel``, ``burst_length`` and ``errors``, as far as they were given or are implied."""
+    paths = recorded(args)
+    name = args.channel or (
+        "replay" if paths else "burst" if args.burst_length is not None else default
+    )
+    if name and isinstance(code, ConcatenatedCode):
+        raise ValueError(
+            f"{args.code} has an inner code, and so its own channel; for {name}, use its outer code"
+        )
+    for flag, given, owner in (
+        ("--burst-length", args.burst_length is not None, "burst"),
+        ("--errors, or --sent and --received", bool(paths), "replay"),
+    ):
+        if given != (name == owner):
+            raise ValueError(f"--channel {name} {'cannot take' if given else 'needs'} {flag}")
+    found = {"channel": name, "burst_length": args.burst_length}
+    if paths and isinstance(code, IRSCode):
+        found["errors"], remarks = read_errors(code, paths, args.format)
+        for remark in remarks:
+            output.warn(remark)
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def axis(args: Namespace, name: str) -> Any:
+    """What was given for the one option that holds this channel's points. A replay has none."""
+    wanted = {"viterbi": "ebn0", "replay": None}.get(name, "error_rate")
+    given = {key for key in ("ebn0", "error_rate") if getattr(args, key) is not None}
+    if given != {wanted} - {None}:
+        takes = f"needs --{wanted.replace('_', '-')}, and no other" if wanted else "takes no"
+        raise ValueError(f"--channel {name} {takes} noise level")
+    return getattr(args, wanted) if wanted else None

@@ -1,0 +1,97 @@
+"""The iterative mode on many frames: the twin of :mod:`irsfec.reference.iterative`."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+
+import numpy as np
+
+from ..code import IRSCode
+from ..forecast import believable, erasure_steps
+from .kernel import Array, kernel
+
+#: Collaborative decoding of a code's frames with their erasures. It gives them, and which are ok.
+Solve = Callable[[IRSCode, Array, Array], tuple[Array, Array]]
+
+
+def iterate(
+    code: IRSCode, received: Array, erased: Array, codeword: Array, solved: Array, solve: Solve
+) -> None:
+    """Put each row that a trial solves into ``codeword``, and mark it in ``solved``."""
+    kinds = np.unique(np.stack([code.k, code.first_root]), axis=1, return_inverse=True)[1].ravel()
+    active = np.flatnonzero(solved.any(axis=1))
+    while len(active):
+        ranks = np.full((len(active), code.depth, code.n), code.n, np.int32)
+        _rank(received[active] != codeword[active], solved[active], erased[active], ranks)
+        failed = ~solved[active]
+        groups: list[tuple[int, tuple[int, ...]]]
+        groups = [(frame, (row,)) for frame, row in np.argwhere(failed).tolist()]
+        for together in (False, True):
+            alike: dict[bytes, list[tuple[int, tuple[int, ...]]]] = {}
+            for frame, rows in groups:
+                alike.setdefault(kinds[list(rows)].tobytes(), []).append((frame, rows))
+            for members in alike.values():
+                local, rows_of = map(np.array, zip(*members, strict=True))
+                at = active[local, None], rows_of
+                hints = ranks[local[:, None], rows_of]
+                codeword[at], solved[at] = _try(
+                    code, rows_of[0], received[at], erased[at], hints, solve
+                )
+            stuck = (failed != solved[active]).all(axis=1)
+            if not together:
+                several = np.flatnonzero(stuck & (failed.sum(axis=1) > 1)).tolist()
+                groups = [(f, tuple(np.flatnonzero(failed[f]).tolist())) for f in several]
+        active = active[~stuck & ~solved[active].all(axis=1)]
+
+
+def _try(
+    code: IRSCode, rows: Array, received: Array, erased: Array, ranks: Array, solve: Solve
+) -> tuple[Array, Array]:
+    """Groups of rows like these, as far as the trials correct them, and a column of which are."""
+    k, first_root = (tuple(each[row] for row in rows) for each in (code.k, code.first_root))
+    part = dataclasses.replace(code, k=k, first_root=first_root)
+    words, left = received.copy(), np.arange(len(received))
+    done = np.zeros((len(received), 1), np.bool_)
+    for count in [0] * (len(rows) > 1) + [*erasure_steps(code)]:
+        flags = erased[left] | (ranks[left] < count)
+        found, ok = solve(part, received[left], flags)
+        located = ((found[ok] != received[left[ok]]) & ~flags[ok]).any(axis=1).sum(axis=1)
+        most = [
+            believable(
+                code.m, code.n - spent * (len(rows) == 1), len(rows), sum(part.parity) - spent
+            )
+            for spent in flags[ok].sum(axis=(1, 2)).tolist()
+        ]
+        ok[ok] = located <= np.array(most, int)
+        words[left[ok]], done[left[ok]] = found[ok], True
+        # Where all suspects are erased already, another trial would be the same one.
+        left = left[~ok & ((ranks[left] >= count) & (ranks[left] < code.n)).any(axis=(1, 2))]
+        if not len(left):
+            break
+    return words, done
+
+
+@kernel
+def _rank(wrong: Array, solved: Array, erased: Array, ranks: Array) -> None:
+    """Number the suspects of each failed row from 0, and leave its other entries as they are."""
+    frames, depth, n = wrong.shape
+    scores = np.empty(n, np.int64)
+    for frame in range(frames):
+        for row in np.flatnonzero(~solved[frame]):
+            before, after = 1, 1
+            while not solved[frame, (row - before) % depth]:
+                before += 1
+            while not solved[frame, (row + after) % depth]:
+                after += 1
+            scores[:] = 0
+            for gap, weight in (-before, after), (after, before):
+                shift, other = divmod(row + gap, depth)
+                for column in range(max(-shift, 0), min(n - shift, n)):
+                    scores[column] += weight * wrong[frame, other, column + shift]
+            rank = 0
+            for score in before + after, max(before, after), min(before, after):
+                for column in range(n):
+                    if scores[column] == score and not erased[frame, row, column]:
+                        ranks[frame, row, column], scores[column] = rank, 0
+                        rank += 1

@@ -1,0 +1,131 @@
+"""A link by its name, with its settings."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
+
+from .. import channels, checks
+from ..code import IRSCode
+from ..plots import COLUMN_AXIS, EBN0_AXIS
+
+#: For each, what a point of a sweep is: its name in a CSV file, and in words.
+CHANNELS = {
+    "columns": ("column_error", COLUMN_AXIS),
+    "symbols": ("symbol_error", "symbol error probability"),
+    "bits": ("bit_error", "bit error probability"),
+    "burst": ("symbol_error", "share of symbols in bursts"),
+    "viterbi": ("ebn0_db", EBN0_AXIS),
+    "replay": ("symbol_error", "share of wrong symbols"),
+}
+_MAX_BURST = 1e9
+Errors = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """A random link."""
+
+    name: str
+    #: The mean length of a burst, in symbols.
+    burst_length: float | None = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What decides its errors, beside the point. Plain columns need no word."""
+        if self.name == "columns":
+            return {}
+        return {"channel": self.name} | (
+            {"burst_length": self.burst_length} if self.burst_length else {}
+        )
+
+    def check(self, code: IRSCode, point: float) -> None:
+        """Refuse a point that this link does not have."""
+        self.errors(code, np.random.default_rng(0), 0, point)
+
+    def errors(self, code: IRSCode, rng: Generator, frames: int, point: float) -> Errors:
+        """Patterns of shape ``(frames, depth, n)``."""
+        if self.name == "viterbi":
+            from .viterbi import viterbi_errors
+
+            return viterbi_errors(code, rng, frames, point)
+        if self.burst_length:
+            from .bursts import burst_errors
+
+            return burst_errors(code, rng, frames, point, self.burst_length)
+        if self.name == "bits":
+            flags = channels.places(rng, frames, code.depth * code.n * code.m, None, point)
+            weights = (1 << np.arange(code.m)).astype(code.dtype)
+            return flags.reshape(frames, code.depth, code.n, code.m) @ weights
+        draw = channels.symbol_errors if self.name == "symbols" else channels.column_errors
+        return draw(code, rng, frames, probability=point)
+
+    def part(self, start: int, frames: int) -> Channel:
+        """The link for these frames of a run."""
+        return self
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Replay(Channel):
+    """Errors that were recorded. A run has each frame of them once, in their order."""
+
+    name: str = "replay"
+    #: ``(frames, depth, n)``. It may be on disk.
+    patterns: Errors
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        digest = hashlib.sha256()
+        for frame in self.patterns:
+            digest.update(frame.astype("<u2").tobytes())
+        return {"channel": self.name, "errors": digest.hexdigest()}
+
+    @property
+    def point(self) -> float:
+        """The share of wrong symbols."""
+        return np.count_nonzero(self.patterns) / self.patterns.size
+
+    def check(self, code: IRSCode, point: float) -> None:
+        pass
+
+    def errors(self, code: IRSCode, rng: Generator, frames: int, point: float) -> Errors:
+        return np.asarray(self.patterns[:frames], code.dtype)
+
+    def part(self, start: int, frames: int) -> Channel:
+        return replace(self, patterns=np.asarray(self.patterns[start : start + frames]))
+
+
+def channel_of(
+    code: IRSCode,
+    name: str | None,
+    burst_length: float | None = None,
+    errors: ArrayLike | None = None,
+) -> Channel:
+    """The link that these arguments describe. Each of the last two implies its own."""
+    implied = "replay" if errors is not None else "columns" if burst_length is None else "burst"
+    name = implied if name is None else name
+    if not isinstance(name, str) or name not in CHANNELS:
+        raise ValueError(f"channel must be one of {', '.join(CHANNELS)}, not {name!r}")
+    for key, value, owner in ("burst_length", burst_length, "burst"), ("errors", errors, "replay"):
+        if value is None and name == owner:
+            raise ValueError(f"the channel {name!r} needs {key}")
+        if value is not None and name != owner:
+            raise ValueError(f"{key} is for the channel {owner!r}, not {name!r}")
+    if errors is not None:
+        patterns = checks.symbols("errors", errors, code.m, (code.depth, code.n))
+        if not patterns.size:
+            raise ValueError("errors has no frame to replay")
+        return Replay(patterns=patterns.reshape(-1, code.depth, code.n))
+    if burst_length is None:
+        return Channel(name)
+    if not isinstance(burst_length, Real) or not 1 <= burst_length <= _MAX_BURST:
+        raise ValueError(
+            f"burst_length must be from 1 to {_MAX_BURST:g} symbols, not {burst_length!r}"
+        )
+    return Channel(name, float(burst_length))
