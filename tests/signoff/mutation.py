@@ -22,7 +22,8 @@ from .hunt import Hunt
 from .mutants import Mutants
 from .section import Result, Section, table
 
-_TARGET = 0.999
+#: The shares of real faults to catch: in most cores, and in the full-size soft receivers.
+_TARGET, _RECEIVER_TARGET = 0.999, 0.99
 #: The bench's failures that show neither a wrong result nor a hang.
 _ABOUT_TIMING = re.compile(r"clocks, expected|never had to wait")
 
@@ -62,7 +63,7 @@ def section(full: bool) -> Section:
         return partial(_run, Ports(core, code, HardwareOptions(**options)), mutants, clocks, seed)
 
     c1, c2 = irsfec.preset("c1"), irsfec.preset("c2")
-    jobs = [job(TINY, "encoder", 30, 5000)]
+    jobs, receivers = [job(TINY, "encoder", 30, 5000)], []
     if full:
         everything = {"erasures": True, "mode": "hybrid", "message_only": True}
         jobs = [
@@ -77,9 +78,22 @@ def section(full: bool) -> Section:
             job(c1.outer, "encoder", 100, 50_000),
             job(SEARCHED, "transmitter", 100, 50_000),
         ]
+        receivers = [
+            job(code, "receiver", 100, 80_000, inner=inner)
+            for code in (c1, c2)
+            for inner in ("soft", "chase")
+        ]
     headings = "Code", "Core", "Tried", *(verdict.value for verdict in Verdict)
-    # A share means nothing in the slice's small sample.
-    return Section("Mutation", headings, jobs, partial(conclude, _TARGET if full else 0, seed))
+
+    def both(results: Sequence[Result]) -> tuple[bool, list[str]]:
+        # A share means nothing in the slice's small sample.
+        met, lines = conclude(_TARGET if full else 0, seed, results[len(receivers) :])
+        if not receivers:
+            return met, lines
+        also, more = conclude(_RECEIVER_TARGET, seed, results[: len(receivers)])
+        return met and also, [*lines, "", "The full-size soft and Chase receivers:", "", *more]
+
+    return Section("Mutation", headings, receivers + jobs, both)
 
 
 def _run(ports: Ports, count: int, clocks: int, seed: int, folder: Path) -> Result:

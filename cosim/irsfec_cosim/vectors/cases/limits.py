@@ -95,7 +95,7 @@ def _weak_places(channel: Channel, below: Callable[..., Inputs]) -> NDArray[np.b
         return order < (tested + below(code.distance, 1)) * (below(4, 1) > 0)
     highest = sorted(code.n - 1 - j for j in echelon(to_rows(code.generator[:, ::-1])))
     parallel = np.isin(np.arange(code.n), highest[: max(code.k + 1 - code.n.bit_length(), 0)])
-    return parallel & (below(4, 1) > 0) & (below(8, code.n) >= below(3, 1))
+    return parallel & (below(4, 1) > 0) & (below(8, code.n) >= below(5, 1))
 
 
 def near_ties(channel: Channel, signal: Inputs, draws: Draws) -> Inputs:
