@@ -120,9 +120,6 @@ def _show(result: dict[str, Any]) -> None:
             f"corrected {count(result['corrected_symbols'], 'symbols')}; "
             f"only collaborative decoding saved {count(result['collaborative'], 'frames')}"
         )
-    if len({*result["restored_by_mode"].values()}) > 1:
-        counts = ", ".join(f"{mode} {n:,}" for mode, n in result["restored_by_mode"].items())
-        print(f"frames that each mode would restore: {counts}")
     if result["skipped"]:
         gaps = [f"{gap['size']:,} at offset {gap['offset']}" for gap in result["gaps"]]
         more = ", ..." if len(gaps) > _SHOWN else ""
@@ -132,6 +129,9 @@ def _show(result: dict[str, Any]) -> None:
         print("every frame failed, and is written in its place")
     elif result["failed"]:
         print(f"failed, and written in place: {_runs(result['failed_frames'], result['failed'])}")
+    if len({*result["restored_by_mode"].values()}) > 1:
+        counts = ", ".join(f"{mode} {n:,}" for mode, n in result["restored_by_mode"].items())
+        print(f"frames that each mode would restore: {counts}")
     if "assumption" in result:
         print(f"assumed {result['assumption']}")
     if result["hint"]:

@@ -39,11 +39,13 @@ def _show_presets(as_json: bool) -> None:
         output.print_json({"presets": {name: _facts(code) for name, code in codes.items()}})
         return
     output.print_table(
-        ("preset", "rows", "inner", "m", "rate", "t_g", "t_max"),
-        ((name, *_summary(code)) for name, code in codes.items()),
+        ("preset", "rows", "inner", "m", "rate", "t_g", "t_max", ""),
+        (
+            (name, *_summary(code), "not Ethernet's lanes" * name.startswith("kp4"))
+            for name, code in codes.items()
+        ),
         left=3,
     )
-    print(f"kp4-*: {_ETHERNET}")
 
 
 def _summary(chain: IRSCode | ConcatenatedCode) -> tuple[object, ...]:

@@ -1,4 +1,4 @@
-"""`make figures`: redraw the paper's Figures 3 to 7 and the inner decoders' loss, with tables."""
+"""`make figures`: redraw the paper's Figures 3 to 7 and our own, with their tables."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import claims
+import links
 import numpy as np
 from claims import Simulated, Table
 from inner_loss import POINTS, Decoder, draw_losses, losses
@@ -54,6 +55,7 @@ def main() -> None:
     write_tables(PAGE, tables)
     quantizer_loss()
     chase_loss()
+    write_tables(FOLDER.with_name("links.md"), links.tables(FOLDER))
 
 
 def quantizer_loss() -> None:

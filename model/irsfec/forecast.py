@@ -28,8 +28,8 @@ def believable(m: int, columns: int, rows: int, syndromes: int) -> int:
     :param columns: those that can have errors, in each of the ``rows``.
     :param syndromes: the number that the erasures leave, in all rows.
 
-    >>> [believable(8, 255 - erased, 1, 32 - erased) for erased in (2, 12, 16)]
-    [15, 10, 7]
+    >>> [believable(8, 255 - erased, 1, 32 - erased) for erased in (8, 12, 16)]
+    [12, 10, 7]
     """
     room, values = (1 << m * max(syndromes, 0)) // round(1 / TRIAL_RISK), (1 << m * rows) - 1
     for count in range(columns + 1):

@@ -130,7 +130,7 @@ def test_our_own_cores_need_no_description(cosim):
     assert encoder["rtl"]["latency"] == [2, 2]
 
     # The name no longer tells, but the status does. The erasure flags are held low.
-    edit("bank_decoder.v", "module bank_decoder(", "module codec(")
+    edit("bank_decoder.v", "module bank_decoder (", "module codec (")
     options = f"--rtl bank_decoder.v --top codec --mode independent --frames 6 {ONLY_LINE_RATE}"
     decoder = cosim(f"{options} --json").json
     assert decoder["passed"] and decoder["rtl"]["failing_frames"]

@@ -132,6 +132,8 @@ def test_frames_are_counted_and_failed_ones_stay_in_place(irsfec, sent, mode):
         "20 frames: 13 clean, 3 corrected, 4 failed",
         "corrected 193 symbols; only collaborative decoding saved 1 frame",
         "failed, and written in place: frames 7-9, 15",
+        "frames that each mode would restore: "
+        "collaborative 16, independent 15, hybrid 16, iterative 16",
     ]
     wrong = np.frombuffer(read("out.bin"), np.uint8) != np.frombuffer(sent, np.uint8)
     assert np.flatnonzero(wrong).tolist() == [
@@ -205,7 +207,7 @@ def test_countless_failures_keep_the_summary_short_and_the_list_whole(irsfec):
 
 def test_memory_does_not_grow_with_the_file(irsfec, sent):
     peaks = []
-    for copies in (400, 1600):
+    for copies in (1000, 3000):
         Path("long.bin").write_bytes(read("cadus.bin") * copies)
         peaks.append(peak_bytes(lambda: irsfec("decode", *CADU, "long.bin", "out.bin")))
         assert read("out.bin") == sent * copies

@@ -31,10 +31,16 @@ PLAN = {
 NO_SKIP = "Without erasures, t never passes the index of the first longest row."
 QUEUED = "The queues behind this stage hold more frames than the frame buffer lets in."
 WAIVERS = {
+    "everything": {
+        "stall_solver_row_synthesizers_team_*": QUEUED,
+        "stall_solver_error_values_shared_errata_product": QUEUED,
+    },
     "plain": {
         "branch_*_row_1_skipped": NO_SKIP,
         "stall_syndromes": QUEUED,
-        "stall_solver_error_values_evaluator": QUEUED,
     },
-    "receiver": {"branch_*_row_0_skipped": NO_SKIP},
+    "receiver": {
+        "branch_*_row_0_skipped": NO_SKIP,
+        "stall_solver_error_values_shared_search": QUEUED,
+    },
 }

@@ -132,12 +132,15 @@ def _function(
     arguments = [Declaration("input", port.width, port.name[2:]) for port in inputs]
     variables = [wire._replace(kind="reg") for wire in wires]
     lines = [
+        "  // The function reads only its own names. Once inlined, they may equal a parent's.",
+        "  /* verilator lint_off VARHIDDEN */",
         f"  {Declaration('function automatic', output.width, name)};",
         Reads(values.values()).declare([*arguments, *variables], 4),
         "    begin",
         *(wrap(f"{wire} = ", values[wire], ";", 6) for wire in order),
         "    end",
         "  endfunction",
+        "  /* verilator lint_on VARHIDDEN */",
     ]
     call = f"  assign {output.name} = {name}({', '.join(port.name for port in inputs)});"
     return ["\n".join(lines), call]
