@@ -91,7 +91,7 @@ def _miscorrections() -> Table:
         words = "pure noise" if noisy == code.depth else "noise in one row, bursts in the others"
         rows.append((words, code, count, *_accepted(code, noisy, count)))
     return [
-        ("Code", "Frames", "Received", "Hybrid", "Iterative", "Bound on the trials' share"),
+        ("Code", "Frames", "Received", "Hybrid", "Iterative", "Most that trials add on noise"),
         *(
             (
                 f"{code.depth} x RS({code.n},{code.k[0]})",
