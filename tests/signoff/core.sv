@@ -44,7 +44,7 @@ module properties (
   always @* if (started) assume (aresetn);
   wire taken = s_axis_tvalid && s_axis_tready, given = m_axis_tvalid && m_axis_tready;
   reg in_frame = 0;
-  reg [3:0] pending = 0, left = 0, beat = 0;
+  reg [5:0] pending = 0, left = 0, beat = 0;
   reg [7:0] quiet = 0;
   always @(posedge aclk) if (started) begin
     if (taken) in_frame <= !s_axis_tlast;
