@@ -11,9 +11,10 @@ from irsfec_cosim import cosimulate
 from irsfec_cosim.bundle import write_bundle
 from irsfec_cosim.harness.report import run_cores
 from irsfec_cosim.judge.dumps import check_output, check_status
-from irsfec_cosim.regression.bench import Bench
+from irsfec_cosim.regression import Bench, Regression, Traffic
 from irsfec_cosim.regression.ours import run_bench
 from irsfec_cosim.regression.ports import Ports
+from irsfec_cosim.regression.stimulus import random_frames
 from irsfec_cosim.vectors import directed_set, read_set, write_set
 from irsfec_hdl import HardwareOptions, generate
 from support.shell import shell
@@ -74,6 +75,17 @@ def test_the_compiled_bench_on_more_flags_than_a_machine_word_has(tmp_path):
     total = run_bench(Bench.generate(ports, tmp_path), 200, seed=0)
     assert (total.mismatch, total.frames) == (None, 200)
     assert any(0 < word >> 64 < (1 << 22) - 1 for word in total.statuses)
+
+
+@pytest.mark.parametrize(("n", "k", "depth"), [(19, 16, 7), (2, 1, 2)])
+def test_rows_in_turn_under_long_stalls(n, k, depth, tmp_path):
+    """Full queues leave gaps between a frame's locators, and the shortest code leaves none."""
+    code = IRSCode(m=8, n=n, k=(k,) * depth, poly=0x11D)
+    ports = Ports("decoder", code, HardwareOptions(beat=1, mode="hybrid"))
+    bench, rng, total = Bench.generate(ports, tmp_path), np.random.default_rng(0), Regression()
+    for stalls in (False, True):
+        total.check(bench, ports.batch(*random_frames(ports, rng, 2000)), Traffic(1, stalls))
+    assert (total.mismatch, total.frames) == (None, 4000)
 
 
 def test_a_deep_bundle_has_every_rows_flag(tmp_path):

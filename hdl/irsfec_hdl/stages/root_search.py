@@ -53,12 +53,16 @@ class RootSearch(wiring.Component):
         m = Module()
         group, width = self._group, self._group.code.m
         pipeline, sweep = Pipeline(m, self.o), Sweep(m, group.code, self._shape)
-        sweep.run(pipeline.advance, self.i.valid)
+        moving, searching = pipeline.advance, sweep.running
+        if group.turns > 1:  # The first column waits for each phase's locators.
+            fed = named(m, "fed", self.i.valid | sweep.loading | ~sweep.filling)
+            moving, searching = moving & fed, searching & fed
+        sweep.run(moving, self.i.valid)
         m.d.comb += self.i.ready.eq(pipeline.advance & sweep.filling)
 
         # The count and the verdict take the inverter's last stage.
         stages = self.latency - 2
-        valid = pipeline.register("valid", sweep.running, stages=stages, flag=True)
+        valid = pipeline.register("valid", searching, stages=stages, flag=True)
         last = pipeline.register("last", sweep.loading, stages=stages)
         claimed = pipeline.register(
             "claimed", sweep.kept("length", self.i.payload.length), stages=stages

@@ -55,7 +55,7 @@ class RowSynthesizers(wiring.Component):
         self.engines = engines = min(needed, most_engines or needed)
         self._banks = [SynthesizerBank(schedule, engines) for _ in range(teams)]
 
-        spacing = max(self._banks[0].interval, lines)
+        self._spacing = spacing = max(self._banks[0].interval, lines)
         #: Clocks between frames.
         self.interval = jobs * spacing + clocks - time
         first = lines * phases - 1 + Table.latency + 1 + self._banks[0].latency
@@ -101,7 +101,7 @@ class RowSynthesizers(wiring.Component):
             own = pipeline.named(f"team{team}_")
             fields = self._deal(table.o.payload, self._lanes(team))
             assign(m, bank.i, last=last, **{k: own.register(k, v) for k, v in fields.items()})
-            collect = Collect(bank.o.payload.shape(), self._size)
+            collect = Collect(bank.o.payload.shape(), self._size, gapless=self._spacing == 1)
             m.submodules[f"collect_{team}"] = collect
             wiring.connect(m, bank.o, collect.i)
             locators.append(collect.o)
