@@ -72,8 +72,6 @@ class Division:
             [[linear_map(to_wire, mul(tap, element)) for element in to_field] for tap in power]
             for power in reversed(powers)
         ]
-        if len(maps) == 1:
-            return self._gf.linear(feedback.replicate(len(taps)), maps[0])
         images = [
             sum(image << i * code.m for i, image in enumerate(bit))
             for column in maps
