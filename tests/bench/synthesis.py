@@ -105,7 +105,7 @@ def draw(results, path):
         axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
         axes.minorticks_off()
         axes.grid(color="0.88", linewidth=0.6)
-    axes.legend(frameon=False)
+    axes.legend(frameon=False, loc="lower right")
     figure.suptitle("Collaborative decoders on an ECP5", fontsize=11)
     with storage.replacing(path) as file:
         figure.savefig(file, format="png")
