@@ -113,15 +113,8 @@ class Errata(wiring.Component):
         ]
         wiring.connect(m, marked.o, weights.marked)
         wiring.connect(m, weights.o, wiring.flipped(self.weights))
-        join(m, product.syndromes, self.syndromes)
-        locators = symbols(taps.o.payload, len(taps.o.payload) // group.depth)
-        m.d.comb += [
-            taps.i.payload.eq(marks.o.payload.locator),
-            product.syndromes.payload.eq(self.syndromes.payload.symbols),
-            product.offered.eq(taps.o.valid),
-            product.taps.eq(product.chunk([symbols(locator, width) for locator in locators])),
-            taps.o.ready.eq(product.finished),
-        ]
+        m.d.comb += taps.i.payload.eq(marks.o.payload.locator)
+        product.feed(m, self.syndromes, taps.o)
 
         collect = Collect(len(product.o.payload), len(self._blocks.steps))
         terms, both = through(m, "collect", product.o, collect), _handshake("both")

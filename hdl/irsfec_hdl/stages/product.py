@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..gf import Arithmetic, symbols
-from ..streams import Pipeline, Store, Turn, named, select, sink, source
+from ..streams import Pipeline, Store, Turn, join, named, select, sink, source
 from .group import RowGroup
 
 
@@ -78,6 +78,18 @@ class Product(wiring.Component):
         terms = self._blocks.chunks * stride
         columns = zip(*([*a, *[zero] * terms][:terms] for a in polynomials), strict=True)
         return select(self.index, symbols(Cat(columns), stride * len(polynomials) * len(zero)))
+
+    def feed(self, m: Module, syndromes: stream.Interface, polynomials: stream.Interface) -> None:
+        """In the parent ``m``: take syndrome columns, and one polynomial a frame for each row."""
+        group, given = self._group, polynomials.payload
+        join(m, self.syndromes, syndromes)
+        rows = [symbols(own, group.code.m) for own in symbols(given, len(given) // group.depth)]
+        m.d.comb += [
+            self.syndromes.payload.eq(syndromes.payload.symbols),
+            self.offered.eq(polynomials.valid),
+            self.taps.eq(self.chunk(rows)),
+            polynomials.ready.eq(self.finished),
+        ]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -74,7 +74,7 @@ class Shortening(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        group, width, stride = self._group, self._group.code.m, self._group.shape.rounds
+        group, stride = self._group, self._group.shape.rounds
         m.submodules.marks = marks = self._marks
         m.submodules.locator_queue = taps = self._taps
         m.submodules.count_queue = counts = self._counts
@@ -82,16 +82,11 @@ class Shortening(wiring.Component):
         join(m, marks.i, self.erasures)
         assign(m, marks.i, marked=self.erasures.payload.erased, last=self.erasures.payload.last)
         fork(m, marks.o, (taps.i, 1), (counts.i, 1))
-        join(m, product.syndromes, self.i)
-        locators = symbols(taps.o.payload, len(taps.o.payload) // group.depth)
         m.d.comb += [
             taps.i.payload.eq(marks.o.payload.locator),
             counts.i.payload.eq(marks.o.payload.marked),
-            product.syndromes.payload.eq(self.i.payload.symbols),
-            product.offered.eq(taps.o.valid),
-            product.taps.eq(product.chunk([symbols(locator, width) for locator in locators])),
-            taps.o.ready.eq(product.finished),
         ]
+        product.feed(m, self.i, taps.o)
 
         read = through(m, "table", product.o, self._table)
         pipeline, lines = Pipeline(m, self.o), group.round_beats(group.rounds)
