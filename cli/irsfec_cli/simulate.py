@@ -211,7 +211,7 @@ def _print_head(
 
 
 def _print_result(result: Result) -> None:
-    counts = f"{result.point:.5g}", result.decoder, f"{result.frames:,}", f"{result.frame_errors:,}"
+    counts = f"{result.point:g}", result.decoder, f"{result.frames:,}", f"{result.frame_errors:,}"
     style, verdict = _KINDS[result.wer_kind]
     rates = style.format(result.wer), _interval(result)
     lines = [_LINE.format(*counts, *rates, f"{result.frames_per_second:,.0f}", result.stop)]
