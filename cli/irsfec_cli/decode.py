@@ -35,6 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     streams.add_arguments(parser, "frames", "messages")
     add = parser.add_argument
     add("--mode", choices=ALL_MODES, default="hybrid", help="how to decode (default hybrid)")
+    options.add_belief(parser)
     add("--failures", type=Path, metavar="F.csv", help="list every failed frame in this file")
     add("--erasures", type=Path, metavar="FILE", help="a flag for each symbol of IN, or of a frame")
 
@@ -47,7 +48,7 @@ def run(args: Namespace) -> int:
     if args.erasures and streams.same_file(args.erasures, args.output):
         raise ValueError(f"the output would replace the erasure flags in {args.erasures}")
     code = request.stream(Path(args.input)).code
-    out_format = _out_format(args, args.out_format, args.format)
+    policy, out_format = options.policy(args), _out_format(args, args.out_format, args.format)
     with (
         storage.replacing(args.failures) if args.failures else nullcontext() as failures,
         args.erasures.open("rb") if args.erasures else nullcontext() as flags,
@@ -60,7 +61,7 @@ def run(args: Namespace) -> int:
         sink = SymbolWriter(files.output, out_format, code.m, depth=code.depth)
         try:
             done, diagnosis = decode_stream(
-                capture, sink, args.mode, failures=failures, progress=files.progress
+                capture, sink, policy, failures=failures, progress=files.progress
             )
         except Unreadable as error:
             raise Unreadable(error.cause, _completed(args, error.diagnosis)) from None
@@ -79,6 +80,8 @@ def run(args: Namespace) -> int:
     result = {
         "format": _FORMAT,
         "mode": args.mode,
+        "risk": policy.risk_for(code),
+        "radius": policy.radius,
         **dataclasses.asdict(done),
         "unit": capture.source.unit,
         "skipped": capture.skipped,
@@ -99,7 +102,7 @@ def _out_format(args: Namespace, own: str | None, both: str | None) -> str:
 
 
 def _completed(args: Namespace, diagnosis: Diagnosis) -> Diagnosis:
-    """A hint's options with those that keep the output and the erasures as they were."""
+    """A hint's options with those that keep the output, erasures and limits as they were."""
     if not (words := list(diagnosis.options)):
         return diagnosis
     hinted = words[words.index("--format") + 1] if "--format" in words else None
@@ -109,6 +112,9 @@ def _completed(args: Namespace, diagnosis: Diagnosis) -> Diagnosis:
         words += ["--out-format", wanted]
     if args.erasures:
         words += ["--erasures", str(args.erasures)]
+    for name in "risk", "radius":
+        if (limit := getattr(args, name)) is not None:
+            words += [f"--{name}", str(limit)]
     return dataclasses.replace(diagnosis, options=tuple(words))
 
 

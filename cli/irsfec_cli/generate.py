@@ -5,7 +5,6 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from irsfec import IRSCode
-from irsfec.code import mode_advice
 
 from . import options, output
 
@@ -38,7 +37,7 @@ def run(args: Namespace) -> int:
         ),
         left=2,
     )
-    if isinstance(code, IRSCode) and (advice := mode_advice(code, hardware.mode)):
+    for advice in hardware.policy.advice(code) if isinstance(code, IRSCode) else ():
         print(f"note: {advice}")
     print("to test it, run one of these in that folder:")
     for command in manifest["bench"]["commands"].values():

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from irsfec import ConcatenatedCode, IRSCode, preset, preset_names
-from irsfec.code import mode_advice
 from irsfec.codefile import to_table
 from irsfec.concatenated.code import outer_of
-from irsfec.result import ALL_MODES, Mode
+from irsfec.policy import ASSUMPTION, Policy
+from irsfec.result import ALL_MODES
 
 from . import options, output
 
@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=False)
     meaning = "the mode to advise on (default collaborative, as for the cores)"
     parser.add_argument("--mode", choices=ALL_MODES, default="collaborative", help=meaning)
+    options.add_belief(parser)
 
 
 def run(args: Namespace) -> int:
@@ -29,7 +30,7 @@ def run(args: Namespace) -> int:
             raise ValueError("--shorten and --basis need --code")
         _show_presets(args.json)
     else:
-        _show_code(options.code(args), args.mode, args.json)
+        _show_code(options.code(args), options.policy(args), args.json)
     return 0
 
 
@@ -53,7 +54,7 @@ def _summary(chain: IRSCode | ConcatenatedCode) -> tuple[object, ...]:
     return _rows(code), _inner(chain), code.m, rate, code.t_guaranteed, code.t_max
 
 
-def _show_code(chain: IRSCode | ConcatenatedCode, mode: Mode, as_json: bool) -> None:
+def _show_code(chain: IRSCode | ConcatenatedCode, policy: Policy, as_json: bool) -> None:
     from irsfec.bounds import failure_bound, miscorrection_bound
 
     code = outer_of(chain)
@@ -62,7 +63,7 @@ def _show_code(chain: IRSCode | ConcatenatedCode, mode: Mode, as_json: bool) -> 
             f"the rows break Theorem 3: the one with n - k = {min(code.parity)} limits t_max, "
             "so that some of the other rows' parity is wasted"
         )
-    columns = range(code.t_guaranteed + 1, code.t_max + 1)
+    columns = range(code.t_guaranteed + 1, policy.limit(code.t_max) + 1)
     bounds = {
         name: [{"columns": t, "bound": bound(code, t)} for t in columns]
         for name, bound in (
@@ -70,9 +71,12 @@ def _show_code(chain: IRSCode | ConcatenatedCode, mode: Mode, as_json: bool) -> 
             ("miscorrection_bounds", miscorrection_bound),
         )
     }
-    notes = _notes(chain, mode)
+    notes = _notes(chain, policy)
+    limits = {"risk": policy.risk_for(code), "radius": policy.radius}
     if as_json:
-        output.print_json(_facts(chain) | bounds | {"notes": notes})
+        output.print_json(
+            _facts(chain) | bounds | limits | {"notes": notes, "bounds_assume": ASSUMPTION}
+        )
         return
     basis = "CCSDS dual" if code.dual_basis else "polynomial"
     print(f"rows    {_rows(code)}")
@@ -87,6 +91,10 @@ def _show_code(chain: IRSCode | ConcatenatedCode, mode: Mode, as_json: bool) -> 
     print(f"rate    {chain.rate:.4f}")
     print(f"t_g     {code.t_guaranteed} bad columns are always corrected")
     print(f"t_max   {code.t_max} bad columns can be corrected")
+    if policy.radius is not None:
+        print(f"radius  {policy.radius}: no longer locator is accepted")
+    if policy.weighs:
+        print(f"risk    {limits['risk']:.3g}")
     for note in notes:
         print(f"note    {note}")
     if columns:
@@ -98,14 +106,15 @@ def _show_code(chain: IRSCode | ConcatenatedCode, mode: Mode, as_json: bool) -> 
                 for t, *entries in zip(columns, *bounds.values(), strict=True)
             ),
         )
+        print(f"\n{ASSUMPTION}")
 
 
-def _notes(chain: IRSCode | ConcatenatedCode, mode: Mode) -> list[str]:
+def _notes(chain: IRSCode | ConcatenatedCode, policy: Policy) -> list[str]:
     """An inner code's errors fill columns, so only a code without one needs advice."""
     if isinstance(chain, ConcatenatedCode):
         return []
     ethernet = _ETHERNET if chain in map(preset, ("kp4-x2", "kp4-x4")) else None
-    return list(filter(None, (mode_advice(chain, mode), ethernet)))
+    return list(filter(None, (*policy.advice(chain), ethernet)))
 
 
 def _facts(chain: IRSCode | ConcatenatedCode) -> dict[str, Any]:

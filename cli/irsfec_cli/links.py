@@ -16,6 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """All but ``--channel`` and the points, which differ between the commands."""
     add = parser.add_argument_group("your link (see docs/links.md)").add_argument
     add("--burst-length", type=float, metavar="L", help="a burst's mean length, in symbols")
+    add("--noise", type=float, metavar="P", help="each symbol is also wrong with this probability")
     add("--errors", type=Path, metavar="FILE", help="replay these errors, a symbol for each sent")
     add("--sent", type=Path, metavar="FILE", help="or replay the difference between this")
     add("--received", type=Path, metavar="FILE", help="and this")
@@ -35,11 +36,12 @@ def recorded(args: Namespace) -> list[Path]:
 def arguments(
     args: Namespace, code: IRSCode | ConcatenatedCode, default: str | None = None
 ) -> dict[str, Any]:
-    """``channel``, ``burst_length`` and ``errors``, as far as they were given or are implied."""
+    """``channel``, ``burst_length``, ``noise`` and ``errors``, as far as given or implied."""
     paths = recorded(args)
     name = args.channel or (
         "replay" if paths else "burst" if args.burst_length is not None else default
     )
+    name = name or (None if args.noise is None else "columns")
     if name and isinstance(code, ConcatenatedCode):
         raise ValueError(
             f"{args.code} has an inner code, and so its own channel; for {name}, use its outer code"
@@ -50,7 +52,7 @@ def arguments(
     ):
         if given != (name == owner):
             raise ValueError(f"--channel {name} {'cannot take' if given else 'needs'} {flag}")
-    found = {"channel": name, "burst_length": args.burst_length}
+    found = {"channel": name, "burst_length": args.burst_length, "noise": args.noise}
     if paths and isinstance(code, IRSCode):
         found["errors"], remarks = read_errors(code, paths, args.format)
         for remark in remarks:

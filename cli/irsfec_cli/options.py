@@ -15,6 +15,7 @@ from irsfec.concatenated import DEFAULT_SOFT_BITS
 from irsfec.concatenated.code import MAX_SEED, outer_of
 from irsfec.concatenated.quantizer import DEFAULT_POSITIONS
 from irsfec.files import FRAMINGS, SEQUENCES, Request
+from irsfec.policy import Policy
 from irsfec.result import ALL_MODES
 from irsfec_hdl.options import INNER
 
@@ -22,6 +23,8 @@ HARDWARE = (
     "prefix",
     "engines",
     "mode",
+    "risk",
+    "radius",
     "erasures",
     "message_only",
     "inner",
@@ -156,6 +159,7 @@ def add_decoding(parser: ArgumentParser) -> None:
         metavar="M",
         help="collaborative (the default), independent or hybrid",
     )
+    add_belief(parser)
     for flag, meaning in (
         ("--erasures", "the decoder takes an erasure flag for each row on s_axis_tuser"),
         ("--message-only", "the decoder puts out only the message columns"),
@@ -176,6 +180,24 @@ def add_decoding(parser: ArgumentParser) -> None:
         help=f"its soft bits' width (default {DEFAULT_SOFT_BITS})",
     )
     add_positions(parser)
+
+
+def add_belief(parser: ArgumentParser) -> None:
+    """``--risk`` and ``--radius``, which go wherever a mode does."""
+    parser.add_argument(
+        "--risk",
+        type=float,
+        metavar="R",
+        help="hybrid and iterative mode refuse a rescue that noise would give with a chance over R "
+        "(default 1e-3, or more for a weak code; 1 believes all)",
+    )
+    meaning = "accept no locator of more than T errors; 0 only detects"
+    parser.add_argument("--radius", type=int, metavar="T", help=meaning)
+
+
+def policy(args: Namespace) -> Policy:
+    """``--mode``, with the options of :func:`add_belief`."""
+    return Policy(args.mode, args.risk, args.radius)
 
 
 def add_positions(parser: ArgumentParser) -> None:

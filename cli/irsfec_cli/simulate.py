@@ -44,7 +44,7 @@ _KINDS = {
     "at-most": ("<{:.2e}", "only an upper limit"),
     "none": ("-", "no estimate"),
 }
-_LINE = "{:>5} {:<13} {:>10} {:>6} {:>9} {:>17} {:>8}  {}"
+_LINE = "{:>5} {:<13} {:>10} {:>7} {:>6} {:>9} {:>17} {:>8}  {}"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -59,6 +59,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=ALL_MODES,
         help="default: all, but iterative only with a --channel",
     )
+    options.add_belief(parser)
     add("--inner", choices=INNER_DECODERS, default="ml", help="the inner decoder (default ml)")
     add(
         "--soft-bits",
@@ -99,6 +100,8 @@ def run(args: Namespace) -> int:
         "stratified",
         "seed",
         "decoders",
+        "risk",
+        "radius",
         "min_errors",
         "max_frames",
     )
@@ -149,7 +152,8 @@ def _points(args: Namespace, code: IRSCode | ConcatenatedCode, channel: str | No
 
 def _link_name(settings: dict[str, Any]) -> str:
     length = f" of mean length {settings['burst_length']:g}" if "burst_length" in settings else ""
-    return f"channel {settings['channel']}{length}" if "channel" in settings else ""
+    noise = f", noise {settings['noise']:g}" if "noise" in settings else ""
+    return f"channel {settings['channel']}{length}{noise}" if "channel" in settings else ""
 
 
 def _row(result: Result) -> dict[str, Any]:
@@ -170,7 +174,7 @@ def _details(result: Result) -> dict[str, Any]:
     """What JSON has beside the CSV file's columns."""
     listed = (item for item in result.strata if item.basis not in ("exact", "skipped"))
     strata = [_without_nan(vars(item)) for item in listed]
-    speed = {"frames_per_second": result.frames_per_second}
+    speed = {"flagged": result.flagged, "frames_per_second": result.frames_per_second}
     return speed | {"strata": strata} if result.strata else speed
 
 
@@ -200,18 +204,20 @@ def _print_head(
             facts.append(f"{positions} positions")
         facts.append("not randomised" if code.randomizer_seed is None else "randomised")
     facts += filter(None, [_link_name(settings)])
+    facts += [f"{name} {settings[name]:g}" for name in ("risk", "radius") if name in settings]
     if args.stratified:
         facts.append("stratified")
     if resumed:
         facts.append(f"resumed from {resumed}")
     print(", ".join(facts))
     axis = "p" if args.ebn0 is None else "Eb/N0"
-    headings = (axis, "decoder", "frames", "errors", "WER", "95 % interval", "frames/s", "stop")
-    print(_LINE.format(*headings))
+    headings = (axis, "decoder", "frames", "flagged", "wrong", "WER", "95 % interval")
+    print(_LINE.format(*headings, "frames/s", "stop"))
 
 
 def _print_result(result: Result) -> None:
-    counts = f"{result.point:g}", result.decoder, f"{result.frames:,}", f"{result.frame_errors:,}"
+    counts = [f"{result.point:g}", result.decoder]
+    counts += [f"{count:,}" for count in (result.frames, result.flagged, result.miscorrections)]
     style, verdict = _KINDS[result.wer_kind]
     rates = style.format(result.wer), _interval(result)
     lines = [_LINE.format(*counts, *rates, f"{result.frames_per_second:,.0f}", result.stop)]
@@ -240,7 +246,10 @@ def _plot(args: Namespace, results: Sequence[Result], x_label: str, link: str) -
             y = [result.wer if result.wer_kind == "estimate" else math.nan for result in own]
             intervals = [(result.wer_low, result.wer_high) for result in own]
             kind: plots.Kind = "estimated" if args.stratified else "counted"
-            curves.append(plots.Curve(decoder, x, y, kind, group, intervals))
+            curves.append(plots.Curve(f"{decoder}: flagged or wrong", x, y, kind, group, intervals))
+            if not args.stratified:  # Its counts are sums over strata, and so give no rate.
+                wrong = [result.miscorrections / result.frames for result in own]
+                curves.append(plots.Curve(f"{decoder}: passed wrong", x, wrong, "wrong", group))
     method = "Stratified estimate for" if args.stratified else "Simulation of"
     title = f"{method} {Path(args.code).name}" + f", {link}" * bool(link)
     plots.save_plot(args.plot, curves, title=title, x_label=x_label)

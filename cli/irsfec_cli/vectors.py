@@ -87,7 +87,7 @@ def run(args: Namespace) -> int:
 
 def _on_a_link(args: Namespace) -> bool:
     """Whether the errors are a link's, and not of chosen weights."""
-    settings = args.error_rate is not None or args.burst_length is not None
+    settings = any(x is not None for x in (args.error_rate, args.burst_length, args.noise))
     return bool(links.recorded(args)) or settings or args.channel not in (None, *_WEIGHED)
 
 

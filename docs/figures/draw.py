@@ -9,6 +9,7 @@ from pathlib import Path
 import claims
 import links
 import numpy as np
+import rescues
 from claims import Simulated, Table
 from inner_loss import POINTS, Decoder, draw_losses, losses
 from measure import CHECKPOINTS, Name, measure, measure_chase
@@ -56,6 +57,7 @@ def main() -> None:
     quantizer_loss()
     chase_loss()
     write_tables(FOLDER.with_name("links.md"), links.tables(FOLDER))
+    write_tables(FOLDER.with_name("believing.md"), rescues.tables())
 
 
 def quantizer_loss() -> None:

@@ -11,7 +11,8 @@ from claims import Table
 from measure import CHECKPOINTS
 
 from irsfec import IRSCode, preset
-from irsfec.forecast import TRIAL_RISK, most_trials
+from irsfec.belief import TRIAL_RISK
+from irsfec.forecast import most_trials
 from irsfec.links import CHANNELS, channel_of
 from irsfec.plots import Curve, save_plot
 from irsfec.result import ALL_MODES, Mode
@@ -98,7 +99,7 @@ def _miscorrections() -> Table:
                 f"{count:,}",
                 words,
                 *(f"{n:,}" for n in wrong),
-                f"{most_trials(code) * TRIAL_RISK:.0e}",
+                f"{most_trials(code) * float(TRIAL_RISK):.0e}",
             )
             for words, code, count, *wrong in rows
         ),

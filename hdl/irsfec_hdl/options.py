@@ -8,7 +8,8 @@ from typing import Literal
 
 from irsfec import ConcatenatedCode, IRSCode, checks
 from irsfec.concatenated.quantizer import InnerDecoder, chase_positions, soft_width
-from irsfec.result import Mode, check_mode
+from irsfec.policy import Policy
+from irsfec.result import Mode
 
 from .shape import COLUMN, Shape, synthesis_clocks
 
@@ -30,7 +31,7 @@ class HardwareOptions:
     :param engines: how many synthesizers take frames in turn. The default is the fewest that give
         line rate; fewer make a smaller decoder that pauses its input between frames.
     :param erasures: the decoder takes an erasure flag for each row on ``s_axis_tuser``.
-    :param mode: as for :meth:`irsfec.IRSCode.decode`.
+    :param mode: with ``risk`` and ``radius``, as for :meth:`irsfec.IRSCode.decode`.
     :param message_only: the decoder puts out only the first max k columns.
     :param inner: for a concatenated code, the receiver's inner decoder: the exact ``soft`` one,
         ``hard``, or ``chase``.
@@ -51,6 +52,8 @@ class HardwareOptions:
     beat: int | str = "column"
     positions: int | None = None
     word_clocks: int | None = None
+    risk: float | None = None
+    radius: int | None = None
 
     def __post_init__(self) -> None:
         # Verilator mangles names with a double underscore, and hashes very long ones.
@@ -64,7 +67,7 @@ class HardwareOptions:
                 "prefix must be up to 40 letters and digits, starting with a letter, with only "
                 f"single underscores between them, not {self.prefix!r}"
             )
-        check_mode(self.mode)
+        vars(self).update(self.policy.keywords)
         if self.mode == "iterative":
             raise ValueError(
                 "the mode 'iterative' is only in the model, decode and simulate: its time depends "
@@ -94,6 +97,11 @@ class HardwareOptions:
             if self.inner == "hard":
                 raise ValueError("soft_bits is for the soft inner decoder, not the hard one")
             object.__setattr__(self, "soft_bits", self.soft_width)
+
+    @property
+    def policy(self) -> Policy:
+        """The options that the model's decoder takes too."""
+        return Policy(self.mode, 1 if self.risk is None else self.risk, self.radius)
 
     @property
     def soft_width(self) -> int | None:
@@ -167,6 +175,8 @@ def check_limits(code: IRSCode, options: HardwareOptions) -> None:
 def check_beat(code: IRSCode, options: HardwareOptions) -> None:
     """Refuse what cannot be built at this beat, and name the nearest at which it can."""
     check_limits(code, options)
+    if options.radius is not None or options.policy.rule(code, options.erasures):
+        raise ValueError("the hardware takes no radius, and only a risk of 1")
     if not (obstacle := _obstacle(code, options)):
         return
     beat = options.symbols(code)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import checks
 from .field import CCSDS_DUAL_BASIS, CCSDS_POLY, Field, linear_map
-from .result import DecodeResult, Mode, check_mode
+from .policy import Policy
+from .result import DecodeResult, Mode
 
 if TYPE_CHECKING:
     from .reference import Trace
@@ -170,7 +171,13 @@ class IRSCode:
         return batch.dft_message(self, frames)
 
     def decode(
-        self, word: ArrayLike, erasures: ArrayLike | None = None, mode: Mode = "collaborative"
+        self,
+        word: ArrayLike,
+        erasures: ArrayLike | None = None,
+        mode: Mode = "collaborative",
+        *,
+        risk: float | None = None,
+        radius: int | None = None,
     ) -> DecodeResult:
         """Decode frames of shape ``(..., depth, n)``.
 
@@ -178,22 +185,34 @@ class IRSCode:
         :param mode: ``collaborative`` (Algorithm 2), ``independent`` (each row alone),
             ``hybrid`` (independent, then collaborative if a row failed), or ``iterative`` (hybrid,
             then trials in which the solved rows' errors say what to erase in the others).
+        :param risk: the last two refuse a shared locator's result if noise in some of its rows
+            would give as good a one with a greater chance. The default is 1e-3, or the chance that
+            a standard decoder accepts a row of noise, if that is larger. With 1, all are believed.
+        :param radius: no longer locator is accepted. With 0, errors are only detected.
         """
         from . import batch
 
-        return batch.decode(self, *self._received(word, erasures, mode), mode)
+        policy = Policy(mode, risk, radius)
+        return batch.decode(self, *self._received(word, erasures), policy)
 
     def trace(
-        self, word: ArrayLike, erasures: ArrayLike | None = None, mode: Mode = "collaborative"
+        self,
+        word: ArrayLike,
+        erasures: ArrayLike | None = None,
+        mode: Mode = "collaborative",
+        *,
+        risk: float | None = None,
+        radius: int | None = None,
     ) -> Trace:
         """Decode one frame on the plain Python path, recording every stage and step."""
         from . import reference
 
-        frame, erased = self._received(word, erasures, mode)
+        policy = Policy(mode, risk, radius)
+        frame, erased = self._received(word, erasures)
         if frame.ndim != 2:
             raise ValueError(f"word must be one frame, of shape (depth, n), not {frame.shape}")
         return reference.decode(
-            self, frame.tolist(), None if erased is None else erased.tolist(), mode
+            self, frame.tolist(), None if erased is None else erased.tolist(), policy
         )
 
     def _require_full_length(self, method: str) -> None:
@@ -214,21 +233,16 @@ class IRSCode:
         return array
 
     def _received(
-        self, word: ArrayLike, erasures: ArrayLike | None, mode: Mode
+        self, word: ArrayLike, erasures: ArrayLike | None
     ) -> tuple[NDArray[np.integer], NDArray[np.bool_] | None]:
-        check_mode(mode)
         array = checks.symbols("word", word, self.m, (self.depth, self.n))
         return array, None if erasures is None else checks.flags("erasures", erasures, array.shape)
 
 
-def mode_advice(code: IRSCode, mode: Mode) -> str | None:
-    """A line for users, if this mode can lose frames that a standard decoder corrects."""
-    if mode != "collaborative" or sum(p // 2 for p in code.parity) <= code.t_guaranteed:
-        return None
-    return (
-        "collaborative mode can lose frames that a standard decoder corrects, where errors do not "
-        "fill whole columns, as behind a Viterbi decoder; --mode hybrid never does"
-    )
+def rows_of(code: IRSCode, rows: Iterable[int]) -> IRSCode:
+    """The code of only these rows."""
+    k, first_root = zip(*((code.k[row], code.first_root[row]) for row in rows), strict=True)
+    return dataclasses.replace(code, k=k, first_root=first_root)
 
 
 def arguments(code: IRSCode) -> dict[str, Any]:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 EBN0_AXIS = "$E_b/N_0$ (dB)"
 COLUMN_AXIS = "column error probability"
 
-Kind = Literal["counted", "estimated", "upper", "lower"]
+Kind = Literal["counted", "estimated", "upper", "lower", "wrong"]
 
 _FORMATS = ("png", "svg", "pdf")
 #: Okabe and Ito's colours, which readers with any colour vision tell apart, each with a marker
@@ -36,6 +36,7 @@ _KINDS: dict[Kind, dict[str, Any]] = {
     "estimated": {"linestyle": "-", "linewidth": 0.7, "markerfacecolor": "white"},
     "upper": {"linestyle": "--", "marker": ""},
     "lower": {"linestyle": ":", "linewidth": 2.2, "marker": ""},
+    "wrong": {"linestyle": "-.", "linewidth": 1.0, "marker": "x", "markersize": 7},
 }
 
 
@@ -47,7 +48,7 @@ class Curve:
 
     :param label: the legend's text. An empty one leaves the curve out of the legend.
     :param kind: ``counted`` has filled markers and ``estimated`` hollow ones; an ``upper`` bound
-        is dashed and a ``lower`` one dotted.
+        is dashed and a ``lower`` one dotted. Frames that were passed ``wrong`` have crosses.
     :param group: curves with the same number share a colour and a marker.
     :param intervals: the low and the high end of each point's error bar.
     """

@@ -62,5 +62,5 @@ def _compare(name, encode_row, decode_row):
 
     yield figure("encode", lambda: code.encode(messages), lambda: _each_row(encode_row, padded), 3)
     yield figure("decode, 16 bad columns", *decoders(damaged), 8)
-    yield figure("decode, 16 bad columns, hybrid", *decoders(damaged, "hybrid"))
-    yield figure("decode, clean", *decoders(sent))
+    yield figure("decode, 16 bad columns, hybrid", *decoders(damaged, "hybrid"), 5)
+    yield figure("decode, clean", *decoders(sent), 5)

@@ -24,7 +24,7 @@ def main():
         if name not in known:
             parser.error(f"there is no benchmark {name!r}; try {', '.join(known)}")
 
-    sys.path.insert(0, str(HERE.parent))  # for the `support` package
+    sys.path[:0] = str(HERE.parent), str(HERE.parents[1] / "docs/figures")  # as for pytest
     console = Console(markup=False, width=None if sys.stdout.isatty() else 120)
     missed = False
     for name in names:

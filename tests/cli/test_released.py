@@ -1,7 +1,8 @@
-"""What the release at commit 546f09e wrote still works.
+"""What the releases at commits 546f09e and 521d886 wrote still works.
 
-The archive has three of its bundles, as `irsfec generate` wrote them: a plain decoder for unequal
-rows, a hybrid one with erasures and no parity output, and a hard receiver. Never renew it.
+Each archive has three bundles, as `irsfec generate` wrote them. The first has a plain decoder for
+unequal rows, a hybrid one with erasures and no parity output, and a hard receiver. The second has
+hybrid decoders at a column and at a narrow beat, and a wide one with erasures. Never renew them.
 """
 
 import json
@@ -10,20 +11,23 @@ from pathlib import Path
 
 import pytest
 
+from irsfec_cosim.vectors import read_set
 from support.shell import shell
 from support.simulators import icarus
 
 BUNDLES = {"plain": "decoder", "hybrid": "decoder", "chain": "receiver"}
+BUNDLES |= dict.fromkeys(("deep", "narrow", "wide"), "decoder")
 
 
 @pytest.fixture(scope="module")
 def released(tmp_path_factory):
     icarus()
     folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(Path(__file__).with_name("bundles-546f09e.tar.xz")) as archive:
-        for member in filter(tarfile.TarInfo.isfile, archive):
-            (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / member.name).write_bytes(archive.extractfile(member).read())
+    for commit in "546f09e", "521d886":
+        with tarfile.open(Path(__file__).with_name(f"bundles-{commit}.tar.xz")) as archive:
+            for member in filter(tarfile.TarInfo.isfile, archive):
+                (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / member.name).write_bytes(archive.extractfile(member).read())
     return folder
 
 
@@ -31,6 +35,14 @@ def parts(released, name):
     manifest = json.loads((released / name / "manifest.json").read_text())
     vectors = released / name / manifest["bench"]["vectors"][BUNDLES[name]]
     return manifest, vectors, len(json.loads((vectors / "manifest.json").read_text())["frames"])
+
+
+def test_a_set_with_no_risk_has_frames_that_the_default_refuses(released):
+    vectors = read_set(parts(released, "deep")[1])
+    passed = [not status & 1 for (status,) in vectors.tables["status"]]
+    words = vectors.symbols("decoder_in")
+    assert vectors.outer.decode(words, **vectors.options.policy.keywords).ok.tolist() == passed
+    assert vectors.outer.decode(words, mode="hybrid", risk=1e-3).ok.sum() < sum(passed)
 
 
 @pytest.mark.parametrize("rtl", ["today's", "its own"])

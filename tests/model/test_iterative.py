@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 from irsfec import IRSCode, preset
-from irsfec.forecast import TRIAL_RISK, believable, most_trials
+from irsfec.belief import TRIAL_RISK, trial_columns
+from irsfec.forecast import most_trials
 from irsfec.links import channel_of
 from irsfec.simulation import simulate
 from irsfec_hdl import HardwareOptions
@@ -71,8 +72,8 @@ def test_a_burst_is_forecast_from_its_neighbours():
 def test_a_limit_is_the_last_whose_patterns_are_rare_enough():
     # With 8 syndromes of 4 bits, 4,294 patterns may be accepted. There are 1 + 15 x 15 of up to
     # one column, and 105 x 225 more of two.
-    assert believable(4, 15, 1, 8) == 1
-    assert [believable(4, 15, 1, count) for count in (-1, 4, 5, 9)] == [-1, -1, 0, 2]
+    assert trial_columns(4, 15, 1, 8) == 1
+    assert [trial_columns(4, 15, 1, count) for count in (-1, 4, 5, 9)] == [-1, -1, 0, 2]
 
 
 @pytest.mark.parametrize(

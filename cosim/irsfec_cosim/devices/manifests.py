@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from irsfec_hdl import HardwareOptions
 from irsfec_hdl.export.design import FORMAT as RTL_FORMAT
 
 from ..vectors import VectorSet
-from ..vectors.vectorset import DECODING, decoding
+from ..vectors.vectorset import DECODING, UNSTATED, decoding
 
 
 def read_rtl_manifest(folder: Path, vectors: VectorSet | None = None) -> Mapping[str, Any]:
@@ -28,7 +29,8 @@ def read_rtl_manifest(folder: Path, vectors: VectorSet | None = None) -> Mapping
 
     need("code")
     need("files")
-    need("options", DECODING)
+    need("options", [name for name in DECODING if name not in UNSTATED])
+    manifest["options"] = UNSTATED | manifest["options"]
     if vectors is None:
         return manifest
     if manifest["code"] != to_table(vectors.code):
@@ -54,8 +56,14 @@ def chain_options(code: IRSCode | ConcatenatedCode, manifest: Mapping[str, Any])
 
 def check_options(vectors: VectorSet, options: Mapping[str, Any], owner: str) -> None:
     """Refuse any of these hardware options that the vectors were not made for."""
-    for name, value in decoding(vectors.code, vectors.options).items():
-        if options.get(name, value) != value:
+    own = vectors.options
+    rules = (
+        replace(own.policy, risk=risk).rule(vectors.outer, own.erasures)
+        for risk in (own.risk, options.get("risk", own.risk))
+    )
+    alike = {"risk"} if len(set(rules)) == 1 else set()  # On many codes the risk changes no result.
+    for name, value in decoding(vectors.code, own).items():
+        if options.get(name, value) != value and name not in alike:
             raise ValueError(
                 f"the vectors have {name} = {value}, but {owner} has {name} = {options[name]}"
             )

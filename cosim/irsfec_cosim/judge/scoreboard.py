@@ -8,6 +8,7 @@ from typing import SupportsInt
 import numpy as np
 
 from irsfec import IRSCode, checks, reference
+from irsfec.policy import Policy
 from irsfec.result import Mode
 from irsfec_hdl import HardwareOptions
 
@@ -28,7 +29,7 @@ class Scoreboard:
     :param core: ``encoder`` or ``decoder``.
     :param beat: the symbols in a beat, with the earliest in the lowest bits: a number, ``symbol``,
         ``column`` or ``word``.
-    :param mode: as for :meth:`irsfec.IRSCode.decode`.
+    :param mode: with ``risk`` and ``radius``, as for :meth:`irsfec.IRSCode.decode`.
     :param message_only: the decoder gives only the first max k columns.
     :param on_failure: what is compared on a frame that the model cannot correct: ``nothing``, the
         ``flag``, or the ``data`` too.
@@ -41,6 +42,8 @@ class Scoreboard:
         *,
         beat: int | str = "column",
         mode: Mode = "collaborative",
+        risk: float | None = None,
+        radius: int | None = None,
         message_only: bool = False,
         on_failure: str = "flag",
     ) -> None:
@@ -57,7 +60,7 @@ class Scoreboard:
         self._interface = Interface(
             code=code, core=core, message_only=message_only, beat=lanes, out_beat=lanes
         )
-        self._mode, self._on_failure = mode, on_failure
+        self._policy, self._on_failure = Policy(mode, risk, radius), on_failure
         self._inputs: list[tuple[int, int]] = []
         self._outputs: list[tuple[int | None, int | None]] = []
 
@@ -144,7 +147,7 @@ class Scoreboard:
             rows = np.reshape(interface.input.symbols_in(data), (-1, code.depth)).T
             if interface.decodes:
                 erased = np.reshape(interface.flags.symbols_in(flags), (-1, code.depth)).T
-                trace = code.trace(rows, erased, self._mode)
+                trace = code.trace(rows, erased, **self._policy.keywords)
                 word, failed = trace.codeword, not trace.ok
             else:
                 word, failed = reference.encode(code, rows.tolist()), False

@@ -28,5 +28,5 @@ def isolate(ports: Ports, frame: Array, erased: Array | None) -> VectorSet:
         inputs = frame.astype(int) if decodes else channel.noiseless(received)
         received = channel.received(inputs)
     erased = np.zeros(received.shape, bool) if erased is None else erased
-    sent = outer.encode(outer.decode(received, erased, options.mode).message)
+    sent = outer.encode(outer.decode(received, erased, **options.policy.keywords).message)
     return record(code, options, 0, [Frame("regression", sent, received, erased, inputs=inputs)])

@@ -123,7 +123,7 @@ class Ports:
         options = self.options
         if isinstance(self.code, ConcatenatedCode) and self.core == "receiver":
             frames = Channel(self.code, options).received(frames)
-        result = self.interface.outer.decode(frames, erased, options.mode)
+        result = self.interface.outer.decode(frames, erased, **options.policy.keywords)
         words = np.where(fault[:, None, None] != 0, frames, result.codeword)
         verdicts = status_words(result, options.mode, fault)
         return self.interface.delivered(words), verdicts

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from irsfec import ConcatenatedCode, IRSCode, channels
 from irsfec.concatenated import quantize
 from irsfec.concatenated.code import outer_of
+from irsfec.policy import Policy
 
 from ..interface.beats import Array
 from .ports import Ports
@@ -35,7 +36,7 @@ def random_frames(ports: Ports, rng: Generator, count: int) -> tuple[Array, Arra
         erased = _in_each_row(outer, rng, np.maximum(*rng.integers(0, most + 1, (2, *most.shape))))
         words ^= erased * rng.integers(0, 1 << outer.m, words.shape, outer.dtype)
         share = 1 - 0.75 * taken
-    return words ^ _errors(outer, rng, share), erased
+    return words ^ _errors(outer, rng, share, ports.options.policy), erased
 
 
 def random_ends(rng: Generator, count: int, beats: int) -> Array:
@@ -44,18 +45,31 @@ def random_ends(rng: Generator, count: int, beats: int) -> Array:
     return np.where(rng.random(count) < _MISFRAMED, wrong, beats)
 
 
-def _errors(code: IRSCode, rng: Generator, share: Array) -> Array:
-    """Half are whole bad columns, a quarter are columns with gaps, and a quarter scattered."""
+def _errors(code: IRSCode, rng: Generator, share: Array, policy: Policy) -> Array:
+    """Whole bad columns, columns with gaps, scattered errors, and bursts with noise."""
     count = len(share)
-    weights = (rng.random(count) * (share * code.t_max + 3)).astype(int)
+    longest = policy.limit(code.t_max)
+    weights = (rng.random(count) * (share * longest + 3)).astype(int)
     errors = channels.column_errors(code, rng, count, np.minimum(weights, code.n))
-    kind = rng.integers(0, 4, count)
-    sparse, scattered = kind == 0, kind == 1
+    kind = rng.integers(0, 5, count)
+    sparse, scattered, bursts = kind == 0, kind == 1, kind == 2
     errors[sparse] *= rng.integers(0, 2, errors[sparse].shape, code.dtype)
     radii = share[scattered, None] * np.array(code.parity) / 2 + 1.5
     places = _in_each_row(code, rng, (rng.random(radii.shape) * radii).astype(int))
     errors[scattered] = places * rng.integers(1, 1 << code.m, places.shape, code.dtype)
+    errors[bursts] = _bursts(code, rng, share[bursts] * longest)
     return errors
+
+
+def _bursts(code: IRSCode, rng: Generator, columns: Array) -> Array:
+    """A burst of nearly so many columns, with up to three stray errors: close calls for belief."""
+    count, size = len(columns), code.depth * code.n
+    lengths = ((columns - 4 * rng.random(count)) * code.depth)[:, None]
+    offsets = np.arange(size) - rng.random((count, 1)) * (size - lengths)
+    wrong = (offsets >= 0) & (offsets < lengths)
+    wrong |= channels.places(rng, count, size, np.minimum(rng.integers(0, 4, count), size), None)
+    wire = wrong * rng.integers(0, 1 << code.m, wrong.shape, code.dtype)
+    return wire.reshape(count, code.n, code.depth).swapaxes(1, 2)
 
 
 def _in_each_row(code: IRSCode, rng: Generator, counts: Array) -> Array:

@@ -178,6 +178,8 @@ def _repeating(exam: Examination, vectors: VectorSet) -> dict[str, Any]:
     ports = given["port"] | {role: pins.name for role, pins in wiring.roles.items()}
     found = {"top": wiring.module.name, "core": exam.setup.interface.core, "port": ports}
     decoding = {name: getattr(vectors.options, name) for name in DECODING}
+    policy = vectors.options.policy
+    decoding["risk"] = policy.risk_for(vectors.outer) if policy.weighs else None
     if not exam.line_rate.passed and not decoding["message_only"]:
         del decoding["message_only"]
     return given | found | decoding | pins | {"code": to_table(vectors.code)}

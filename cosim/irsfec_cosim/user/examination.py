@@ -190,7 +190,7 @@ class Examination:
 
     def _fitted(self, pins: Mapping[str, Any]) -> tuple[Setup, ScenarioRun]:
         vectors, settings = self._vectors, self.settings
-        search = Search(self._player, vectors.outer, vectors.options.mode, pins, settings.timeout)
+        search = Search(self._player, vectors.outer, vectors.options.policy, pins, settings.timeout)
         interface, sound = search.run()
         setup = Setup(
             self._player,

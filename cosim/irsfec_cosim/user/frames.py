@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irsfec import IRSCode, channels
-from irsfec.result import Mode
+from irsfec.policy import Policy
 from irsfec_hdl import status
 
 from ..interface.beats import Array
@@ -25,7 +25,7 @@ class Frames:
     """Each array has the frames on its first axis, and then rows and columns if it has any."""
 
     code: IRSCode
-    mode: Mode
+    policy: Policy
     #: Messages or received words.
     inputs: Array
     erased: Array
@@ -46,30 +46,30 @@ class Frames:
 
     @classmethod
     def of(
-        cls, code: IRSCode, core: str, mode: Mode, inputs: Array, erased: Array | None = None
+        cls, code: IRSCode, core: str, policy: Policy, inputs: Array, erased: Array | None = None
     ) -> Frames:
         """Run the model on these inputs."""
         flags = np.zeros(inputs.shape, np.bool_) if erased is None else erased
         if core == "encoder":
             words = code.encode(inputs)
-            return cls(code, mode, inputs, flags, words, np.zeros(len(words), int), words < 0)
-        result = code.decode(inputs, erased, mode)
-        words = status_words(result, mode, np.zeros(len(inputs), int))
-        return cls(code, mode, inputs, flags, result.codeword, words, result.codeword != inputs)
+            return cls(code, policy, inputs, flags, words, np.zeros(len(words), int), words < 0)
+        result = code.decode(inputs, erased, **policy.keywords)
+        words = status_words(result, policy.mode, np.zeros(len(inputs), int))
+        return cls(code, policy, inputs, flags, result.codeword, words, result.codeword != inputs)
 
     @classmethod
     def of_set(cls, vectors: VectorSet, core: str) -> Frames:
         """A vector set's. What is due is taken from its tables, which a user may have edited."""
-        code, mode, decodes = vectors.outer, vectors.options.mode, core == "decoder"
+        code, policy, decodes = vectors.outer, vectors.options.policy, core == "decoder"
         own = cls.of(
-            code, core, mode, vectors.symbols(f"{core}_in"), vectors.erased if decodes else None
+            code, core, policy, vectors.symbols(f"{core}_in"), vectors.erased if decodes else None
         )
         words = np.array(vectors.tables["status"])[:, 0] * decodes
         outputs = vectors.symbols(f"{core}_out")
-        return cls(code, mode, own.inputs, own.erased, outputs, words, own.changed)
+        return cls(code, policy, own.inputs, own.erased, outputs, words, own.changed)
 
     @classmethod
-    def easy(cls, code: IRSCode, core: str, mode: Mode, count: int) -> Frames:
+    def easy(cls, code: IRSCode, core: str, policy: Policy, count: int) -> Frames:
         """The same plain frames for every run. The first few have one error, in the message.
 
         Then come clean frames, full ones and hopeless ones, in an order that no shift repeats.
@@ -78,10 +78,10 @@ class Frames:
         messages = rng.integers(1, 1 << code.m, (count, code.depth, length), code.dtype)
         messages *= np.arange(length) < np.array(code.k)[:, None]
         if core == "encoder":
-            return cls.of(code, core, mode, messages)
-        words, radius = code.encode(messages), code.t_guaranteed
+            return cls.of(code, core, policy, messages)
+        words, radius = code.encode(messages), policy.limit(code.t_guaranteed)
         noise = rng.integers(0, 1 << code.m, (64, code.depth, code.n), code.dtype)
-        hopeless = list(noise[~code.decode(noise, mode="hybrid").ok])
+        hopeless = list(noise[~code.decode(noise, mode="hybrid", risk=1).ok])
         for i, word in enumerate(words):
             kind = _KINDS[i % len(_KINDS)]
             if kind == "h" and hopeless:
@@ -90,4 +90,4 @@ class Frames:
                 word ^= channels.column_errors(code, rng, 1, radius)[0]
             elif kind == "1" and radius:
                 word[:, (i + 1) % min(code.k)] ^= 1 + i % code.field.order
-        return cls.of(code, core, mode, words)
+        return cls.of(code, core, policy, words)

@@ -120,17 +120,19 @@ def _about_the_code(setup: Setup, judgement: Judgement) -> Iterator[str]:
             yield from _about_parity(setup)
         return
     for mode in ("independent", "hybrid", "collaborative") if code.depth > 1 else ():
-        if mode != frames.mode and "status" not in setup.player.wiring:
-            other = Frames.of(code, "decoder", mode, frames.inputs, frames.erased)
+        if mode != frames.policy.mode and "status" not in setup.player.wiring:
+            other = Frames.of(
+                code, "decoder", replace(frames.policy, mode=mode), frames.inputs, frames.erased
+            )
             if not replace(judgement, frames=other).mismatches():
                 yield f"The core gives exactly what the model does with --mode {mode}."
-    easy = replace(setup, frames=Frames.easy(code, "decoder", frames.mode, EASY))
+    easy = replace(setup, frames=Frames.easy(code, "decoder", frames.policy, EASY))
     if judgement.seen.whole and easy.judge([in_order(1)])[0].score < 1:
         for code_tried in itertools.islice(neighbours(code), _OTHER_CODES):
             tried = replace(
                 setup,
                 interface=replace(interface, code=code_tried),
-                frames=Frames.easy(code_tried, "decoder", frames.mode, EASY),
+                frames=Frames.easy(code_tried, "decoder", frames.policy, EASY),
             )
             if all(tried.judge([in_order(count)])[0].score == 1 for count in (1, EASY)):
                 yield f"The core corrects the frames of {contrast(code_tried, code)}."
@@ -139,7 +141,7 @@ def _about_the_code(setup: Setup, judgement: Judgement) -> Iterator[str]:
 def _about_parity(setup: Setup) -> Iterator[str]:
     """With another code no order of symbols was right, so the search could not tell which it is."""
     own, code = setup.interface, setup.frames.code
-    easy = Frames.easy(code, "encoder", setup.frames.mode, _FRAMES)
+    easy = Frames.easy(code, "encoder", setup.frames.policy, _FRAMES)
     if replace(setup, frames=easy).passes([in_order(_FRAMES)]):
         return
     orders = ORDERS if own.beat > 1 else [own.order]

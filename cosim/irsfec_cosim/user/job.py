@@ -54,13 +54,15 @@ class UserCore:
 
     def play(self, prepared: Player, index: int, frames: int, rng: Generator) -> Regression:
         """Each batch starts from another power-up state."""
-        interface, mode, seed = self.interface, self.ports.options.mode, int(rng.integers(1 << 62))
+        interface, seed = self.interface, int(rng.integers(1 << 62))
         inputs, erased = random_frames(self.ports, rng, frames)
         if not index:
             inputs[: len(self.directed)] = self.directed.inputs[:frames]
             if erased is not None:
                 erased[: len(self.directed)] = self.directed.erased[:frames]
-        drawn = Frames.of(interface.outer, interface.core, mode, inputs, erased)
+        drawn = Frames.of(
+            interface.outer, interface.core, self.ports.options.policy, inputs, erased
+        )
         setup = Setup(prepared, interface, drawn, self.on_failure, self.timeout, str(seed))
         load = replace(self.load, exchanges=[Exchange(frame) for frame in range(frames)])
         scenario = self.scenarios[index % len(self.scenarios)]

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from irsfec import IRSCode
-from irsfec.result import Mode
+from irsfec.policy import Policy
 
 from ..harness.plan import Phase
 from ..interface import Interface, beat_symbols
@@ -56,12 +56,12 @@ class Search:
     """
 
     def __init__(
-        self, player: Player, code: IRSCode, mode: Mode, pins: Mapping[str, Any], timeout: int
+        self, player: Player, code: IRSCode, policy: Policy, pins: Mapping[str, Any], timeout: int
     ) -> None:
         self._player, self._wiring, self._code = player, player.wiring, code
         self._pins, self._timeout = {**self._wiring.promises, **pins}, timeout
         cores = [self._wiring.core] if self._wiring.core else ["encoder", "decoder"]
-        self._easy = {core: Frames.easy(code, core, mode, EASY) for core in cores}
+        self._easy = {core: Frames.easy(code, core, policy, EASY) for core in cores}
         # Enough parity that no guess fits by chance.
         self._plain = min(PLAIN, -(-64 // (code.m * sum(code.parity))))
         self._silent = False

@@ -17,6 +17,7 @@ from irsfec.files import read_document
 from ..interface import Interface
 from ..interface.interface import CHOICES
 from ..judge.compare import ON_FAILURE
+from ..vectors.vectorset import DECODING, UNSTATED
 from .sources import nearest
 from .wiring import Wiring
 
@@ -138,11 +139,9 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
             table["code"] = load_code(
                 file.parent / name if (file.parent / name).is_file() else name
             )
-        others = {
-            key: table.pop(key)
-            for key in ("code", "mode", "erasures", "message_only")
-            if key in table
-        }
+        others = {key: table.pop(key) for key in ("code", *DECODING) if key in table}
+        if others.get("mode") == "hybrid":
+            others.setdefault("risk", UNSTATED["risk"])
         settings = Settings.of({"rtl": ["-"]} | table)
     except ValueError as error:
         raise ValueError(f"{file}: {error}") from None

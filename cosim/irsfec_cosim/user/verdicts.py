@@ -65,7 +65,7 @@ class Judgement:
         words, checks = self.frames.status[self._numbers, None], []
         if role := self.wiring.verdict:
             ones = (1 << self.wiring.roles[role].width) - 1
-            by_row = ones > 1 and self.frames.mode != "collaborative"
+            by_row = ones > 1 and self.frames.policy.mode != "collaborative"
             flags = words >> status.ROW_FAILED if by_row else ones * self._failed
             due = {"status": words, "failed": flags, "ok": flags ^ ones}[role]
             checks.append(_Check(role, seen.values(role, rows), due, rows, self._level("flag")))

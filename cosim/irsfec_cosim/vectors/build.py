@@ -131,10 +131,11 @@ def link_recipe(
     channel: str | None = None,
     burst_length: float | None = None,
     errors: NDArray[np.integer] | None = None,
+    noise: float | None = None,
 ) -> Recipe:
     """Random frames across a link, as :func:`irsfec.simulation.simulate` describes it."""
     _check(code, options, None)
-    link, level = channel_of(code, channel, burst_length, errors), point or 0.0
+    link, level = channel_of(code, channel, burst_length, errors, noise), point or 0.0
     link.check(code, level)
     most = min(len(link.patterns), MAX_FRAMES) if isinstance(link, Replay) else MAX_FRAMES
     default = most if isinstance(link, Replay) else NOISY_FRAMES

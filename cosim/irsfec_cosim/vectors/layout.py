@@ -168,7 +168,7 @@ def _outer(code: IRSCode, options: HardwareOptions) -> dict[str, Layout]:
         verdict["row_failed"] = Bits(status.ROW_FAILED, 1, code.depth, "row")
     for solution, rows in enumerate(row_groups(code, options.mode)):
         alone = options.mode != "collaborative" and solution < code.depth
-        for stage, (axes, fields) in _solving(code, rows, alone).items():
+        for stage, (axes, fields) in _solving(code, rows, alone, options.radius).items():
             name = f"{stage}_row{solution}" if alone else stage
             tables[name] = Layout(stage, axes, fields, solution, rows)
     return tables | {
@@ -180,14 +180,14 @@ def _outer(code: IRSCode, options: HardwareOptions) -> dict[str, Layout]:
 
 
 def _solving(
-    code: IRSCode, rows: tuple[int, ...], alone: bool
+    code: IRSCode, rows: tuple[int, ...], alone: bool, radius: int | None
 ) -> dict[str, tuple[dict[str, int], dict[str, Bits]]]:
     """The axes and fields of each stage of one solution."""
     parity, columns = [code.parity[row] for row in rows], {"column": code.n}
     # Scalars take 16 bits whatever the code, so that they can be read off the hex digits.
     result = {
         "length": Bits(0, 16),
-        "locator": Bits(32, code.m, locator_terms(parity), "coefficient"),
+        "locator": Bits(32, code.m, locator_terms(parity, radius), "coefficient"),
     }
     steps = {"round": max(parity)} | ({} if alone else {"row": len(rows)})
     errors = Bits(0, code.m, len(rows), None if alone else "row")

@@ -52,7 +52,7 @@ def _words(
 ) -> dict[str, list[int]]:
     """One frame's words in each of the outer code's tables."""
     m = code.m
-    trace = code.trace(frame.received, frame.erased, options.mode)
+    trace = code.trace(frame.received, frame.erased, **options.policy.keywords)
     sent = frame.sent.tolist()
     message = [row[:k] + [0] * (max(code.k) - k) for row, k in zip(sent, code.k, strict=True)]
     row_failed = [not ok for ok in trace.row_ok] if options.mode != "collaborative" else []

@@ -19,7 +19,7 @@ from .exports import EXPORTS, Destination
 from .layout import Layout, layouts
 from .recipe import Recipe
 from .tablefile import TableFile, lines
-from .vectorset import Label, VectorSet, check_decoding, decoding, described
+from .vectorset import UNSTATED, Label, VectorSet, check_decoding, decoding, described
 
 FORMAT = "irsfec-vectors/1"
 
@@ -111,8 +111,9 @@ def open_set(folder: Path) -> VectorSet:
         if not labels:
             raise ValueError("there are no frames")
         names = decoding(code, HardwareOptions())
+        stated: dict[str, Any] = UNSTATED | manifest
         options = HardwareOptions(
-            **{name: manifest[name] for name in names},
+            **{name: stated[name] for name in names},
             beat=manifest.get("beat", "column"),
             positions=manifest["positions"] if manifest.get("inner") == "chase" else None,
         )

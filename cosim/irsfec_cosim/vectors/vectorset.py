@@ -19,12 +19,15 @@ from ..interface import Beats
 from .layout import Layout, layouts
 
 #: The hardware options that change what a decoder takes or gives, and so change a set.
-DECODING = ("mode", "erasures", "message_only")
+DECODING = ("mode", "erasures", "message_only", "risk", "radius")
+#: What a stored set, manifest or settings file means if it does not name these.
+UNSTATED = {"risk": 1.0, "radius": None}
 
 
 def decoding(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[str, Any]:
     """The values of those options, and for a concatenated code those of its inner decoder."""
     values = {name: getattr(options, name) for name in DECODING}
+    values["risk"] = options.policy.risk_for(outer_of(code))
     if isinstance(code, IRSCode):
         return values
     values |= {"inner": options.inner, "soft_bits": options.soft_width}
@@ -32,10 +35,11 @@ def decoding(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict
 
 
 def described(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[str, Any]:
-    """Those values, and the beat unless it is a column. Any set can be cut into other beats."""
+    """Those that need stating, and the beat unless it is a column. Any set can be recut."""
     outer = outer_of(code)
     beat = options.symbols(outer)
-    return decoding(code, options) | ({} if beat == outer.depth else {"beat": beat})
+    values = dict(item for item in decoding(code, options).items() if item not in UNSTATED.items())
+    return values | ({} if beat == outer.depth else {"beat": beat})
 
 
 def check_decoding(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> None:

@@ -52,7 +52,7 @@ def generate(
     if cores is not None and not set(cores) <= set(names):
         raise ValueError(f"this code's cores are {', '.join(names)}, not {', '.join(cores)}")
     wanted = [name for name in names if cores is None or name in cores]
-    settled: dict[str, Any] = {}
+    settled: dict[str, Any] = {"risk": options.policy.risk_for(outer)}
     if isinstance(code, ConcatenatedCode):
         settled |= {"soft_bits": options.soft_width, "positions": options.test_positions}
         # Before any core is built: Amaranth warns about each part that is then left unused.

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from ..belief import Rule
 from ..code import IRSCode
-from ..result import DecodeResult, Mode, Reason
+from ..policy import Policy
+from ..result import DecodeResult, Reason
 from .error_values import correct
 from .iterative import iterate
 from .kernel import Array, chunks, plain
@@ -16,24 +19,25 @@ from .synthesizer import shorten, synthesize
 from .tables import CACHED_CODES, tables_of
 
 
-def decode(code: IRSCode, word: Array, erasures: Array | None, mode: Mode) -> DecodeResult:
+def decode(code: IRSCode, word: Array, erasures: Array | None, policy: Policy) -> DecodeResult:
     """Decode frames of shape ``(..., depth, n)``."""
     received = word.reshape(-1, code.depth, code.n)
     erased = None if erasures is None else erasures.reshape(received.shape)
-    fields = _decode(code, received, erased, together=mode == "collaborative")
-    if mode in ("hybrid", "iterative"):
+    policy = replace(policy, risk=policy.risk_for(code))  # Trials on some rows keep the code's.
+    fields = _decode(code, policy, received, erased, together=policy.mode == "collaborative")
+    if policy.weighs:
         failed = np.flatnonzero(~fields["ok"])
         for chunk in chunks(code, len(failed)):
             frames = failed[chunk]
             flags = None if erased is None else erased[frames]
-            second = _decode(code, received[frames], flags, together=True)
+            second = _decode(code, policy, received[frames], flags, together=True)
             for name, values in second.items():
                 fields[name][frames[second["ok"]]] = values[second["ok"]]
     reasons = fields.pop("row_reasons")
-    if mode == "iterative":
+    if policy.mode == "iterative":
         failed = np.flatnonzero(~fields["ok"])
         for chunk in chunks(code, len(failed)):
-            _iterate(code, received, erased, failed[chunk], fields, reasons)
+            _iterate(code, policy, received, erased, failed[chunk], fields, reasons)
 
     fields["message"] = message = fields["codeword"][..., : max(code.k)].copy()
     for row, k in enumerate(code.k):
@@ -44,6 +48,7 @@ def decode(code: IRSCode, word: Array, erasures: Array | None, mode: Mode) -> De
 
 def _iterate(
     code: IRSCode,
+    policy: Policy,
     received: Array,
     erased: Array | None,
     frames: Array,
@@ -53,12 +58,12 @@ def _iterate(
     """Bring the ``fields`` of these frames, which hybrid mode has lost, up to date."""
 
     def solve(part: IRSCode, words: Array, flags: Array) -> tuple[Array, Array]:
-        found = _decode(part, words, flags, together=True)
+        found = _decode(part, policy, words, flags, together=True)
         return found["codeword"], found["ok"]
 
     words, codeword, solved = received[frames], fields["codeword"][frames], fields["row_ok"][frames]
     flags = np.zeros(words.shape, np.bool_) if erased is None else erased[frames]
-    iterate(code, words.astype(code.dtype), flags, codeword, solved, solve)
+    iterate(code, policy, words.astype(code.dtype), flags, codeword, solved, solve)
     changed, ok = codeword != words, solved.all(axis=1)
     for name, values in (
         ("ok", ok),
@@ -73,10 +78,10 @@ def _iterate(
 
 
 def _decode(
-    code: IRSCode, received: Array, erased: Array | None, *, together: bool
+    code: IRSCode, policy: Policy, received: Array, erased: Array | None, *, together: bool
 ) -> dict[str, Array]:
     """The fields of the result but the message, with all rows solved together or each alone."""
-    frames = len(received)
+    frames, rule = len(received), policy.rule(code, erased is not None) if together else None
     codeword = np.empty(received.shape, code.dtype)
     error_columns = np.zeros((frames, code.n), np.bool_)
     error_count = np.zeros(frames, np.int32)
@@ -86,6 +91,8 @@ def _decode(
         codeword[chunk] = received[chunk]
         reasons[chunk] = _decoder_of(code).solve(
             code.depth if together else 1,
+            policy.limit(code.n),
+            rule,
             codeword[chunk],
             None if erased is None else erased[chunk],
             error_columns[chunk],
@@ -126,12 +133,17 @@ class _Decoder:
     def solve(
         self,
         rows: int,
+        radius: int,
+        rule: Rule | None,
         frames: Array,
         erasures: Array | None,
         error_columns: Array,
         row_error_count: Array,
     ) -> Array:
-        """Correct ``frames`` in place, in groups of this many rows. Return each group's reason."""
+        """Correct ``frames`` in place, in groups of this many rows. Return each group's reason.
+
+        A result that the ``rule`` refuses counts as an invalid locator.
+        """
         code, tables = self._code, self._tables
         syndromes = np.zeros((*frames.shape[:2], self._parity.max()), code.dtype)
         self._syndromes.apply(frames, syndromes)
@@ -153,6 +165,7 @@ class _Decoder:
             if len(erased):
                 shorten(tables.log, tables.exp, tables.columns, erased[groups], sequences)
             radii = np.minimum(sizes.sum(axis=1) // (rows + 1), sizes.min(axis=1))  # (10)
+            np.minimum(radii, radius, out=radii)
             locators = np.zeros((len(groups), self._terms), code.dtype)
             lengths = np.empty(len(groups), np.int64)
             synthesize(tables.log, tables.exp, sequences, sizes, radii, locators, lengths)
@@ -169,6 +182,7 @@ class _Decoder:
                 tables.to_wire,
                 self._parity,
                 self._first_root,
+                *_limits(rule),
                 groups,
                 locators,
                 lengths,
@@ -185,6 +199,14 @@ class _Decoder:
 
 
 _decoder_of = lru_cache(maxsize=CACHED_CODES)(_Decoder)
+
+
+@lru_cache(maxsize=CACHED_CODES)
+def _limits(rule: Rule | None) -> tuple[Array, Array, int]:
+    """A rule as the kernel takes it. No rule has no ``zeros``."""
+    rule = rule or Rule((), (), (), 0)
+    needs = np.array([rule.scattered, rule.adjoining], np.int64)
+    return np.array(rule.zeros, np.int64), needs, rule.row
 
 
 def _syndrome_map(code: IRSCode, row: int, budget: int) -> LinearMap:

@@ -1,4 +1,4 @@
-"""The validity check of Definition 4, and Forney's formula."""
+"""The validity check of Definition 4, Forney's formula, and the weighing of its values."""
 
 from __future__ import annotations
 
@@ -15,6 +15,9 @@ def correct(
     to_wire: Array,
     parity: Array,
     first_root: Array,
+    zeros: Array,
+    needs: Array,
+    row_needs: int,
     groups: Array,
     locators: Array,
     lengths: Array,
@@ -28,6 +31,7 @@ def correct(
 ) -> None:
     """Correct, in ``words``, each of ``groups`` whose locator is valid, and record the changes.
 
+    :param zeros: with the next two, a :class:`irsfec.belief.Rule` that the result must pass too.
     :param groups: indices into ``syndromes``, ``erased``, ``words`` and ``row_error_count``, which
         start with the axes ``(groups, rows)``. ``erased`` is empty if there are no erasures.
     :param evaluations: Lambda(1/X) for each column. Like ``locators``, ``lengths`` and ``valid``,
@@ -43,6 +47,8 @@ def correct(
     points, factors = np.empty(most, np.uint32), np.empty(most, np.uint32)
     locator_logs, syndrome_logs = np.empty(most, np.uint32), np.empty(most, np.uint32)
     sums = np.empty(most, np.uint16)
+    m, evidence = round(np.log2(order + 1)), np.empty(rows, np.int64)
+    changed = np.empty((rows, most), np.bool_)
 
     for index in range(len(groups)):
         group, roots = groups[index], 0
@@ -109,6 +115,21 @@ def correct(
             for j in range(count):
                 values[row, j] = to_wire[exp[log[sums[j]] + factors[j]]]
 
+        if ok and roots and len(zeros):
+            for row in range(rows):
+                right = 0
+                for j in range(roots):
+                    changed[row, j] = values[row, j] != 0
+                    right += values[row, j] == 0
+                for j in range(roots if len(erased) else 0):
+                    if erased[group, row, positions[j]]:
+                        right -= values[row, j] == 0
+                        changed[row, j] = False
+                evidence[row] = m * (parity[row] - counts[row]) + zeros[right]
+                ok = ok and evidence[row] >= row_needs
+            adjoining = positions[roots - 1] - positions[0] < roots
+            ok = ok and _witnessed(changed, roots, evidence, needs[int(adjoining)])
+
         valid[index] = ok
         for row in range(rows if ok else 0):
             for j in range(counts[row]):
@@ -116,3 +137,25 @@ def correct(
                     words[group, row, errata[row, j]] ^= values[row, j]
                     error_columns[frame, errata[row, j]] = True
                     row_error_count[group, row] += 1
+
+
+@kernel
+def _witnessed(changed: Array, roots: int, evidence: Array, needs: Array) -> bool:
+    """Whether the rows that change each located column have the evidence that it needs."""
+    rows = len(evidence)
+    for column in range(roots):
+        total = row = 0
+        while row < rows and total < needs[-1]:
+            total += evidence[row] * changed[row, column]
+            row += 1
+        if total >= needs[-1]:
+            continue
+        made_up = 0
+        for other in range(roots):
+            row = 0
+            while row < rows and changed[row, other] <= changed[row, column]:
+                row += 1
+            made_up += row == rows
+        if total < needs[min(made_up, len(needs)) - 1]:
+            return False
+    return True

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable
 
 import numpy as np
 
-from ..code import IRSCode
-from ..forecast import believable, erasure_steps
+from ..belief import trial_columns
+from ..code import IRSCode, rows_of
+from ..forecast import erasure_steps
+from ..policy import Policy
 from .kernel import Array, kernel
 
-#: Collaborative decoding of a code's frames with their erasures. It gives them, and which are ok.
+#: Collaborative decoding of a code's frames with their erasures. It gives them, and the believed.
 Solve = Callable[[IRSCode, Array, Array], tuple[Array, Array]]
 
 
 def iterate(
-    code: IRSCode, received: Array, erased: Array, codeword: Array, solved: Array, solve: Solve
+    code: IRSCode,
+    policy: Policy,
+    received: Array,
+    erased: Array,
+    codeword: Array,
+    solved: Array,
+    solve: Solve,
 ) -> None:
     """Put each row that a trial solves into ``codeword``, and mark it in ``solved``."""
     kinds = np.unique(np.stack([code.k, code.first_root]), axis=1, return_inverse=True)[1].ravel()
@@ -32,11 +39,11 @@ def iterate(
             for frame, rows in groups:
                 alike.setdefault(kinds[list(rows)].tobytes(), []).append((frame, rows))
             for members in alike.values():
-                local, rows_of = map(np.array, zip(*members, strict=True))
-                at = active[local, None], rows_of
-                hints = ranks[local[:, None], rows_of]
+                local, chosen = map(np.array, zip(*members, strict=True))
+                at = active[local, None], chosen
+                hints = ranks[local[:, None], chosen]
                 codeword[at], solved[at] = _try(
-                    code, rows_of[0], received[at], erased[at], hints, solve
+                    code, policy, chosen[0], received[at], erased[at], hints, solve
                 )
             stuck = (failed != solved[active]).all(axis=1)
             if not together:
@@ -46,24 +53,32 @@ def iterate(
 
 
 def _try(
-    code: IRSCode, rows: Array, received: Array, erased: Array, ranks: Array, solve: Solve
+    code: IRSCode,
+    policy: Policy,
+    rows: Array,
+    received: Array,
+    erased: Array,
+    ranks: Array,
+    solve: Solve,
 ) -> tuple[Array, Array]:
     """Groups of rows like these, as far as the trials correct them, and a column of which are."""
-    k, first_root = (tuple(each[row] for row in rows) for each in (code.k, code.first_root))
-    part = dataclasses.replace(code, k=k, first_root=first_root)
+    part, risk = rows_of(code, rows), policy.risk_for(code)
     words, left = received.copy(), np.arange(len(received))
     done = np.zeros((len(received), 1), np.bool_)
     for count in [0] * (len(rows) > 1) + [*erasure_steps(code)]:
         flags = erased[left] | (ranks[left] < count)
         found, ok = solve(part, received[left], flags)
-        located = ((found[ok] != received[left[ok]]) & ~flags[ok]).any(axis=1).sum(axis=1)
+        changed = found[ok] != received[left[ok]]
+        located, unflagged = (
+            (changed & ~own).any(axis=1).sum(axis=1) for own in (flags[ok], erased[left[ok]])
+        )
         most = [
-            believable(
-                code.m, code.n - spent * (len(rows) == 1), len(rows), sum(part.parity) - spent
+            trial_columns(
+                code.m, code.n - spent * (len(rows) == 1), len(rows), sum(part.parity) - spent, risk
             )
             for spent in flags[ok].sum(axis=(1, 2)).tolist()
         ]
-        ok[ok] = located <= np.array(most, int)
+        ok[ok] = (located <= np.array(most, int)) & (unflagged <= policy.limit(code.n))
         words[left[ok]], done[left[ok]] = found[ok], True
         # Where all suspects are erased already, another trial would be the same one.
         left = left[~ok & ((ranks[left] >= count) & (ranks[left] < code.n)).any(axis=(1, 2))]

@@ -87,13 +87,16 @@ class ConcatenatedCode:
         inner: InnerDecoder = "ml",
         soft_bits: int | None = None,
         positions: int | None = None,
+        risk: float | None = None,
+        radius: int | None = None,
     ) -> DecodeResult:
         """Decode ``(..., outer n, inner n)`` values. The result is the outer decoder's.
 
-        ``mode`` is as for :meth:`IRSCode.decode`, and the rest as for :meth:`InnerCode.decode`.
+        ``mode``, ``risk`` and ``radius`` are as for :meth:`IRSCode.decode`, and the rest as for
+        :meth:`InnerCode.decode`.
         """
         word = self.decode_inner(received, inner=inner, soft_bits=soft_bits, positions=positions)
-        return self.outer.decode(word, mode=mode)
+        return self.outer.decode(word, mode=mode, risk=risk, radius=radius)
 
     def decode_inner(
         self,

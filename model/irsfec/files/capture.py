@@ -13,11 +13,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..result import Mode
+from ..policy import Policy
 from .diagnosis import Diagnosis, Sample, diagnose, find_start
 from .erasures import ErasureFlags
 from .frames import Batch, to_frames, to_wire
-from .framing import Checked, check, find_frames, short_frame
+from .framing import HYBRID, Checked, check, find_frames, short_frame
 from .packing import Symbols
 from .request import Request
 from .stream import PUNCTURED, Stream
@@ -78,13 +78,13 @@ class Capture:
         self._done = 0  # the bit at which the last frame ended
         self._tail: Symbols = np.empty(0, code.dtype)
 
-    def decode(self, mode: Mode = "hybrid") -> Iterator[Checked]:
+    def decode(self, policy: Policy = HYBRID) -> Iterator[Checked]:
         """The frames in batches. An input with no whole frame is refused."""
         pending: deque[Future[Checked]] = deque()
         with ThreadPoolExecutor(_THREADS) as pool:
             for batch in self._batches():
                 erased = self._flags.of(self.stream, batch) if self._flags else None
-                pending.append(pool.submit(check, self.stream, batch, mode, erased))
+                pending.append(pool.submit(check, self.stream, batch, policy, erased))
                 if len(pending) > _THREADS:
                     yield self._noted(pending.popleft().result())
             while pending:

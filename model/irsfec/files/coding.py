@@ -9,6 +9,7 @@ from typing import IO, BinaryIO
 
 import numpy as np
 
+from ..policy import Policy
 from ..result import ALL_MODES, Mode, Reason
 from .capture import MAX_LISTED, Capture, check_stream
 from .diagnosis import Diagnosis
@@ -114,7 +115,7 @@ def _frames(source: SymbolReader, stream: Stream, pad: bool, done: Encoded) -> I
 def decode_stream(
     capture: Capture,
     sink: SymbolWriter,
-    mode: Mode,
+    policy: Policy,
     *,
     failures: BinaryIO | None,
     progress: Progress,
@@ -128,10 +129,10 @@ def decode_stream(
     _check_messages(sink.format, capture.stream)
     done = Decoded()
     with tempfile.SpooledTemporaryFile(1 << 22) as outcomes:
-        for checked in capture.decode(mode):
+        for checked in capture.decode(policy):
             sink.write(checked.messages)
             done.add(checked)
-            for other, restored in checked.by_mode(capture.stream.code).items():
+            for other, restored in checked.by_mode(capture.stream.code, policy).items():
                 done.restored_by_mode[other] += restored
             if failures:
                 outcome = np.empty(len(checked.broken), _OUTCOME)

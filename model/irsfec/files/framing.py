@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..code import IRSCode
+from ..policy import Policy
 from ..result import ALL_MODES, DecodeResult, Mode
 from .frames import Batch, Cutter, from_messages, sent_places, to_frames, to_wire
 from .markers import Place, Window
@@ -20,6 +21,7 @@ from .synchronizer import synchronize
 #: Frames fail as out of step if chance explains their errors less than once in 2^this.
 _SLIP_BITS = 30
 _MISS_BITS = 3
+HYBRID = Policy("hybrid")
 
 
 @dataclass(frozen=True)
@@ -41,25 +43,24 @@ class Checked:
         """The frames that count as clean or corrected."""
         return self.result.ok & ~self.broken
 
-    def by_mode(self, code: IRSCode) -> dict[Mode, int]:
+    def by_mode(self, code: IRSCode, policy: Policy) -> dict[Mode, int]:
         """For each mode, how many frames it restores. Only the doubtful ones are decoded again."""
-        sure = self.ok & (self.result.error_count <= code.t_guaranteed)
+        sure = self.ok & (self.result.error_count <= policy.limit(code.t_guaranteed))
         if self.erased is not None:
             sure &= ~self.erased.any(axis=(1, 2))
         counts = dict.fromkeys(ALL_MODES, int(sure.sum()))
 
         def restores(mode: Mode, frames: NDArray[np.intp]) -> NDArray[np.bool_]:
             flags = None if self.erased is None else self.erased[frames]
-            return code.decode(self.batch.frames[frames], flags, mode).ok
+            keywords = replace(policy, mode=mode).keywords
+            return code.decode(self.batch.frames[frames], flags, **keywords).ok
 
-        if len(doubtful := np.flatnonzero(~sure & ~self.broken)):
-            together, alone = (restores(mode, doubtful) for mode in ALL_MODES[:2])
-            hybrid = together | alone
-            iterated = restores("iterative", doubtful[~hybrid])
-            for mode, ok in zip(
-                ALL_MODES, (together, alone, hybrid, np.r_[hybrid, iterated]), strict=True
-            ):
-                counts[mode] += int(np.sum(ok))
+        if len(left := np.flatnonzero(~sure & ~self.broken)):
+            counts["collaborative"] += int(restores("collaborative", left).sum())
+            doubtful = len(left)
+            for mode in ALL_MODES[1:]:  # Each restores all that the one before does.
+                left = left[~restores(mode, left)]
+                counts[mode] += doubtful - len(left)
         return counts
 
 
@@ -97,12 +98,12 @@ def short_frame(stream: Stream, tail: Symbols, first: int, stop: int) -> Batch |
 
 
 def check(
-    stream: Stream, batch: Batch, mode: Mode = "hybrid", erased: NDArray[np.bool_] | None = None
+    stream: Stream, batch: Batch, policy: Policy = HYBRID, erased: NDArray[np.bool_] | None = None
 ) -> Checked:
     """Decode a batch. ``erased`` takes the place of the stream's pattern."""
     code, frames = stream.code, batch.frames
     erased = stream.erased(len(frames)) if erased is None else erased
-    result = code.decode(frames, erased, mode)
+    result = code.decode(frames, erased, **policy.keywords)
     broken = batch.broken
     if batch.fill:
         broken = broken | _is_cut_short(stream, batch, result)

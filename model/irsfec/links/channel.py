@@ -35,15 +35,15 @@ class Channel:
     name: str
     #: The mean length of a burst, in symbols.
     burst_length: float | None = None
+    #: The probability that each symbol is hit by background noise too.
+    noise: float = 0.0
 
     @property
     def settings(self) -> dict[str, Any]:
         """What decides its errors, beside the point. Plain columns need no word."""
-        if self.name == "columns":
-            return {}
-        return {"channel": self.name} | (
-            {"burst_length": self.burst_length} if self.burst_length else {}
-        )
+        named = {} if self.name == "columns" else {"channel": self.name}
+        more = {"burst_length": self.burst_length, "noise": self.noise}
+        return named | {key: value for key, value in more.items() if value}
 
     def check(self, code: IRSCode, point: float) -> None:
         """Refuse a point that this link does not have."""
@@ -51,6 +51,12 @@ class Channel:
 
     def errors(self, code: IRSCode, rng: Generator, frames: int, point: float) -> Errors:
         """Patterns of shape ``(frames, depth, n)``."""
+        errors = self._own_errors(code, rng, frames, point)
+        if self.noise:
+            return errors ^ channels.symbol_errors(code, rng, frames, probability=self.noise)
+        return errors
+
+    def _own_errors(self, code: IRSCode, rng: Generator, frames: int, point: float) -> Errors:
         if self.name == "viterbi":
             from .viterbi import viterbi_errors
 
@@ -106,8 +112,9 @@ def channel_of(
     name: str | None,
     burst_length: float | None = None,
     errors: ArrayLike | None = None,
+    noise: float | None = None,
 ) -> Channel:
-    """The link that these arguments describe. Each of the last two implies its own."""
+    """The link that these arguments describe. ``burst_length`` and ``errors`` imply their own."""
     implied = "replay" if errors is not None else "columns" if burst_length is None else "burst"
     name = implied if name is None else name
     if not isinstance(name, str) or name not in CHANNELS:
@@ -117,15 +124,20 @@ def channel_of(
             raise ValueError(f"the channel {name!r} needs {key}")
         if value is not None and name != owner:
             raise ValueError(f"{key} is for the channel {owner!r}, not {name!r}")
+    if noise is not None:
+        if not isinstance(noise, Real) or not 0 <= noise <= 1:
+            raise ValueError(f"noise must be a probability from 0 to 1, not {noise!r}")
+        if errors is not None:
+            raise ValueError("a replay has only the recorded errors, and takes no noise")
     if errors is not None:
         patterns = checks.symbols("errors", errors, code.m, (code.depth, code.n))
         if not patterns.size:
             raise ValueError("errors has no frame to replay")
         return Replay(patterns=patterns.reshape(-1, code.depth, code.n))
     if burst_length is None:
-        return Channel(name)
+        return Channel(name, None, float(noise or 0))
     if not isinstance(burst_length, Real) or not 1 <= burst_length <= _MAX_BURST:
         raise ValueError(
             f"burst_length must be from 1 to {_MAX_BURST:g} symbols, not {burst_length!r}"
         )
-    return Channel(name, float(burst_length))
+    return Channel(name, float(burst_length), float(noise or 0))

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from ..code import IRSCode, max_radius, root_power
-from ..result import Mode, Reason
+from ..policy import Policy
+from ..result import Reason
+from .belief import believed
 from .iterative import iterate
 from .lookup import conversions
 from .polynomial import add, evaluate, from_locators, multiply
@@ -16,8 +19,8 @@ from .trace import Solution, Trace, locator_terms, row_groups
 def decode(
     code: IRSCode,
     word: Sequence[Sequence[int]],
-    erasures: Sequence[Sequence[bool]] | None = None,
-    mode: Mode = "collaborative",
+    erasures: Sequence[Sequence[bool]] | None,
+    policy: Policy,
 ) -> Trace:
     """Decode one frame. In hybrid mode both decoders always run, as they do in the hardware."""
     erased = [
@@ -25,18 +28,17 @@ def decode(
         for flags in erasures or [()] * code.depth
     ]
     all_syndromes = [syndromes(code, row, word[row]) for row in range(code.depth)]
-    solutions = [solve(code, rows, all_syndromes, erased) for rows in row_groups(code, mode)]
+    mode, solver = policy.mode, partial(solve, code, policy, all_syndromes)
+    solutions = [solver(rows, erased) for rows in row_groups(code, mode)]
 
     collaborative = mode == "collaborative" or (
         mode != "independent"
         and any(solution.reason for solution in solutions[:-1])
-        and not solutions[-1].reason
+        and believed(code, policy.rule(code, any(erased)), solutions[-1], erased)
     )
     chosen = solutions[-1:] if collaborative else solutions[: code.depth]
     if mode == "iterative" and not collaborative:
-        trials = iterate(
-            code, chosen, erased, lambda rows, more: solve(code, rows, all_syndromes, more)
-        )
+        trials = iterate(code, policy, chosen, erased, solver)
         solutions, chosen = solutions + trials, chosen + trials
     # A row's last solution counts.
     errors = {
@@ -59,21 +61,23 @@ def decode(
 
 def solve(
     code: IRSCode,
-    rows: tuple[int, ...],
+    policy: Policy,
     all_syndromes: Sequence[Sequence[int]],
+    rows: tuple[int, ...],
     erased: Sequence[set[int]],
 ) -> Solution:
     """Algorithm 2, from the syndromes on, for rows that share one locator."""
     parity = [code.parity[row] for row in rows]
     sequences = [shortened_syndromes(code, all_syndromes[row], erased[row]) for row in rows]
-    steps = synthesize(code.field, sequences, rounds=max(parity), terms=locator_terms(parity))
+    terms = locator_terms(parity, policy.radius)
+    steps = synthesize(code.field, sequences, rounds=max(parity), terms=terms)
     positions = root_search(code, steps[-1].locator)
 
     reason = Reason.NONE
     errors = [[0] * code.n for _ in rows]
     if any(len(erased[row]) > code.parity[row] for row in rows):
         reason = Reason.TOO_MANY_ERASURES
-    elif steps[-1].length > max_radius([len(sequence) for sequence in sequences]):
+    elif steps[-1].length > policy.limit(max_radius([len(own) for own in sequences])):
         reason = Reason.TOO_MANY_ERRORS
     elif len(positions) != steps[-1].length:
         reason = Reason.INVALID_LOCATOR

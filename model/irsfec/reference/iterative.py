@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
-from ..code import IRSCode
-from ..forecast import believable, erasure_steps
+from ..belief import trial_columns
+from ..code import IRSCode, rows_of
+from ..forecast import erasure_steps
+from ..policy import Policy
+from .belief import believed
 from .trace import Solution
 
 #: Algorithm 2 on some rows, with each row's erased columns.
@@ -13,25 +17,29 @@ Solve = Callable[[tuple[int, ...], Sequence[set[int]]], Solution]
 
 
 def iterate(
-    code: IRSCode, alone: Sequence[Solution], erased: Sequence[set[int]], solve: Solve
+    code: IRSCode,
+    policy: Policy,
+    alone: Sequence[Solution],
+    erased: Sequence[set[int]],
+    solve: Solve,
 ) -> list[Solution]:
     """The trials that are believed, in their order, for a frame that hybrid mode has lost.
 
     In each round every failed row is tried alone. If none is solved, they are tried together.
     """
     errors = {row: own.errors[0] for row, own in enumerate(alone) if not own.reason}
-    believed: list[Solution] = []
+    taken: list[Solution] = []
     while errors and (failed := tuple(row for row in range(code.depth) if row not in errors)):
         hints = {row: suspects(code, row, errors, erased[row]) for row in failed}
-        trials = [_try(code, (row,), hints, erased, solve) for row in failed]
+        trials = [_try(code, policy, (row,), hints, erased, solve) for row in failed]
         if not any(trials) and len(failed) > 1:
-            trials = [_try(code, failed, hints, erased, solve)]
+            trials = [_try(code, policy, failed, hints, erased, solve)]
         if not any(trials):
             break
         for solution in filter(None, trials):
             errors.update(zip(solution.rows, solution.errors, strict=True))
-            believed.append(solution)
-    return believed
+            taken.append(solution)
+    return taken
 
 
 def suspects(
@@ -59,25 +67,36 @@ def suspects(
 
 def _try(
     code: IRSCode,
+    policy: Policy,
     rows: tuple[int, ...],
     hints: Mapping[int, list[int]],
     erased: Sequence[set[int]],
     solve: Solve,
 ) -> Solution | None:
     """Erase more and more of the rows' suspects, until a result is too unlikely to be chance."""
+    risk = policy.risk_for(code)
+    rule = replace(policy, risk=risk).rule(rows_of(code, rows), erasures=True)
     for count in [0] * (len(rows) > 1) + [*erasure_steps(code)]:
         more = [own.union(hints.get(row, [])[:count]) for row, own in enumerate(erased)]
         solution = solve(rows, more)
-        located = {
-            column
-            for row, values in zip(rows, solution.errors, strict=True)
-            for column, value in enumerate(values)
-            if value and column not in more[row]
-        }
         columns = code.n - len(more[rows[0]]) * (len(rows) == 1)
         syndromes = sum(code.parity[row] - len(more[row]) for row in rows)
-        if not solution.reason and len(located) <= believable(
-            code.m, columns, len(rows), syndromes
+        if (
+            believed(code, rule, solution, more)
+            and solution.length <= trial_columns(code.m, columns, len(rows), syndromes, risk)
+            and _changed(solution, erased) <= policy.limit(code.n)
         ):
             return solution
     return None
+
+
+def _changed(solution: Solution, erased: Sequence[set[int]]) -> int:
+    """The columns that count against a radius. Guessing that they are bad is no excuse."""
+    return len(
+        {
+            column
+            for row, values in zip(solution.rows, solution.errors, strict=True)
+            for column, value in enumerate(values)
+            if value and column not in erased[row]
+        }
+    )

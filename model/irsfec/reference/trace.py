@@ -67,6 +67,7 @@ def row_groups(code: IRSCode, mode: Mode) -> list[tuple[int, ...]]:
     return {"collaborative": together, "independent": alone}.get(mode, alone + together)
 
 
-def locator_terms(parity: Sequence[int]) -> int:
+def locator_terms(parity: Sequence[int], radius: int | None = None) -> int:
     """How many locator coefficients the hardware keeps for rows with this much parity."""
-    return max(max_radius(parity), 1) + 1
+    longest = max_radius(parity)
+    return max(longest if radius is None else min(longest, radius), 1) + 1

@@ -15,7 +15,8 @@ from .trials import Counts
 
 #: The version changes with anything that changes the counts for the same settings.
 FORMAT = "irsfec-checkpoint/1"
-_OPTIONAL = ("channel", "burst_length", "errors", "positions")
+_OPTIONAL = ("channel", "burst_length", "errors", "positions", "noise", "radius", "risk")
+_ADVICE = "delete it to start afresh"
 _SAVE_SECONDS = 2.0
 _MAX_CHARACTERS = 1 << 30
 
@@ -54,14 +55,24 @@ class Checkpoint:
         self._saved = time.monotonic()
 
 
-def _read(path: Path, settings: dict[str, Any]) -> dict[str, Tally]:
-    advice = "delete it to start afresh"
+def believes_all(path: Path) -> bool:
+    """Whether there is a checkpoint that names no risk, and so was made with a risk of 1."""
+    settings = _document(path).get("settings") if path.exists() else None
+    return isinstance(settings, dict) and "risk" not in settings
+
+
+def _document(path: Path) -> dict[str, Any]:
     try:
         document = read_document(path, json.loads, _MAX_CHARACTERS)
     except ValueError as error:
-        raise ValueError(f"{error}; it is no checkpoint, so {advice}") from None
+        raise ValueError(f"{error}; it is no checkpoint, so {_ADVICE}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ValueError(f"{path} is not in the format {FORMAT!r}; {advice}")
+        raise ValueError(f"{path} is not in the format {FORMAT!r}; {_ADVICE}")
+    return document
+
+
+def _read(path: Path, settings: dict[str, Any]) -> dict[str, Tally]:
+    document = _document(path)
     try:
         # Settings that only some runs have are left out of the others.
         stored = dict.fromkeys(_OPTIONAL) | document["settings"]
@@ -69,11 +80,11 @@ def _read(path: Path, settings: dict[str, Any]) -> dict[str, Tally]:
         other = [key for key, value in wanted.items() if stored[key] != value]
         tallies = {name: _tally(**entry) for name, entry in document["tallies"].items()}
     except (AttributeError, KeyError, TypeError, ValueError):
-        raise ValueError(f"{path} is damaged; {advice}") from None
+        raise ValueError(f"{path} is damaged; {_ADVICE}") from None
     if other:
         raise ValueError(
             f"{path} is from a run with other settings ({', '.join(other)}); "
-            f"repeat that run's to resume it, or {advice}"
+            f"repeat that run's to resume it, or {_ADVICE}"
         )
     return tallies
 

@@ -84,6 +84,11 @@ class Result:
     #: Why ``wer`` is no estimate, if it is none.
     reason: str = ""
 
+    @property
+    def flagged(self) -> int:
+        """The frame errors that the decoder reported as failures."""
+        return self.frame_errors - self.miscorrections
+
 
 def interval(errors: int, trials: int, alpha: float = ALPHA) -> tuple[float, float]:
     """Clopper and Pearson's interval, which misses with at most ``alpha / 2`` at each end.

@@ -18,6 +18,7 @@ from ..bounds import OuterBounds, weight_bounds
 from ..bounds.hybrid import hybrid_bound
 from ..bounds.logs import FLOOR, log_binomial
 from ..code import IRSCode
+from ..policy import Policy
 from ..result import Mode
 from .checkpoint import Tally
 from .columns import Columns, measure_columns
@@ -49,7 +50,7 @@ def _run_strata(
     """Simulate the strata that matter, the likeliest first."""
     outer = link.outer
     weights = _binomial(outer.n, columns.rate)
-    unknown = {decoder: _unknown(outer, decoder) for decoder in link.decoders}
+    unknown = {decoder: _unknown(outer, link.policy(decoder)) for decoder in link.decoders}
     # For each decoder: the estimate so far, and the weight of each stratum still to come.
     found = {decoder: weights[span.stop :].sum() for decoder, span in unknown.items()}
     left = {d: weights * np.isin(np.arange(outer.n + 1), span) for d, span in unknown.items()}
@@ -57,7 +58,7 @@ def _run_strata(
     for t in np.argsort(-weights, kind="stable").tolist():
         decoders = [d for d in link.decoders if left[d][t]]
         if any(left[d].sum() > _NEGLIGIBLE * found[d] for d in decoders):
-            trial = FixedWeight(link.code, tuple(decoders), t, columns.patterns)
+            trial = FixedWeight(link.code, tuple(map(link.policy, decoders)), t, columns.patterns)
             goals: dict[str, int] = dict.fromkeys(decoders, runner.min_errors)
             runs[t] = runner.run(f"{name}, {t} bad columns", trial, goals)
             counts = runs[t][0].counts
@@ -67,15 +68,17 @@ def _run_strata(
     return runs
 
 
-def _unknown(code: IRSCode, decoder: Mode) -> range:
+def _unknown(code: IRSCode, policy: Policy) -> range:
     """The numbers of bad columns at which a decoder loses some frames but maybe not all.
 
     Row by row it corrects at most the sum of the rows' radii, if no two errors share a column.
     With erasures that it guesses, it corrects no more symbols than there is parity.
     """
-    by_rows = sum(parity // 2 for parity in code.parity)
-    most = {"collaborative": code.t_max, "independent": by_rows, "hybrid": max(code.t_max, by_rows)}
-    return range(code.t_guaranteed + 1, min(most.get(decoder, sum(code.parity)), code.n) + 1)
+    by_rows = sum(policy.limit(parity // 2) for parity in code.parity)
+    shared = policy.limit(code.t_max)
+    most = {"collaborative": shared, "independent": by_rows, "hybrid": max(shared, by_rows)}
+    last = min(most.get(policy.mode, sum(code.parity)), code.n)
+    return range(policy.limit(code.t_guaranteed) + 1, last + 1)
 
 
 def _combine(
@@ -87,7 +90,7 @@ def _combine(
     stop: Stop,
     speed: float,
 ) -> Result:
-    n, unknown = link.outer.n, _unknown(link.outer, decoder)
+    n, unknown = link.outer.n, _unknown(link.outer, link.policy(decoder))
     counted = {t: counts for t, counts in measured.items() if t in unknown}
     # Bonferroni: half of the risk is the inner error rate's, and the strata share the other half.
     alpha = ALPHA / 2 / max(1, len(counted))
@@ -142,7 +145,7 @@ def _stratum(
         return Stratum(t, "bound", weight, frames, errors, most, low, most)
     basis: Basis = "counted" if errors else "unseen" if frames else "skipped"
     if frames and decoder == "hybrid" and _uniform(link):
-        most = hybrid_bound(link.outer, t)
+        most = hybrid_bound(link.outer, t, link.policy(decoder))
         high = high if errors else min(high, most)
     loss = hold(errors, frames, least, most) if frames else least
     if loss is None:
@@ -170,8 +173,10 @@ def _kind(columns: Columns, strata: Sequence[Stratum], wer: float) -> tuple[Kind
 
 
 def _proven(link: Link, decoder: Mode, bounds: OuterBounds | None) -> tuple[float, float]:
-    """The least and the most that the bounds let this decoder lose."""
-    if bounds is None:
+    """The least and the most that the bounds let this decoder lose. They know no radius."""
+    policy, code = link.policy(decoder), link.outer
+    reach = code.t_max if decoder == "collaborative" else code.t_guaranteed
+    if bounds is None or policy.limit(reach) < reach:
         return 0.0, 1.0
     if _uniform(link) and decoder == "collaborative":
         return 0.0, bounds.collaborative_upper

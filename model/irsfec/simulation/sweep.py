@@ -16,8 +16,9 @@ from ..codefile import to_table
 from ..concatenated import ConcatenatedCode, InnerDecoder
 from ..concatenated.quantizer import chase_positions, soft_width
 from ..links import Replay, channel_of
+from ..policy import Policy
 from ..result import ALL_MODES, MODES, Mode, check_mode
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoint, believes_all
 from .results import Result, interval
 from .runner import Runner
 from .trials import Chain, Link, miscorrected, products
@@ -37,7 +38,10 @@ def simulate(
     channel: str | None = None,
     burst_length: float | None = None,
     errors: ArrayLike | None = None,
+    noise: float | None = None,
     decoders: Sequence[Mode] = MODES,
+    risk: float | None = None,
+    radius: int | None = None,
     inner: InnerDecoder = "ml",
     soft_bits: int | None = None,
     positions: int | None = None,
@@ -60,7 +64,9 @@ def simulate(
         ``burst``, ``viterbi`` or ``replay``.
     :param burst_length: the mean length of a burst, in symbols.
     :param errors: the patterns to replay, of shape ``(frames, depth, n)``. Each is used once.
+    :param noise: the probability that each symbol is also hit by background noise.
     :param decoders: the outer decoder's modes. All see the same frames.
+    :param risk: with ``radius``, as for :meth:`irsfec.IRSCode.decode`.
     :param inner: the inner decoder, with ``soft_bits`` and ``positions``, as for
         :meth:`irsfec.InnerCode.decode`.
     :param stratified: weight the loss at each number of bad columns by the binomial law, which
@@ -83,15 +89,22 @@ def simulate(
     """
     link = _link(code, decoders, inner, soft_bits, positions)
     if isinstance(code, IRSCode):
-        link = replace(link, channel=channel_of(code, channel, burst_length, errors))
-    elif any(value is not None for value in (channel, burst_length, errors)):
+        link = replace(link, channel=channel_of(code, channel, burst_length, errors, noise))
+    elif any(value is not None for value in (channel, burst_length, errors, noise)):
         raise ValueError("a concatenated code has its own channel; for another, use its outer code")
     if stratified and link.channel.name != "columns":
         raise ValueError(
             "the stratified estimate needs columns that go bad independently, "
             f"so the channel {link.channel.name!r} can only be counted"
         )
-    values = _points(link, points)
+    if stratified and link.channel.noise:
+        raise ValueError("the stratified estimate needs uniform bad columns, so it takes no noise")
+    values, policy = _points(link, points), Policy("hybrid", risk, radius)
+    weighs = any(Policy(decoder).weighs for decoder in link.decoders)
+    if weighs and risk is None and checkpoint is not None and believes_all(Path(checkpoint)):
+        policy = replace(policy, risk=1)
+        warn(f"{checkpoint} was begun with a risk of 1, so the run goes on with that")
+    link = replace(link, risk=policy.risk_for(link.outer) if weighs else 1.0, radius=policy.radius)
     if products(link.outer) > _MAX_PRODUCTS:
         raise ValueError(
             f"this code is too large to simulate: a frame takes {products(link.outer):.1e} "
@@ -120,6 +133,8 @@ def simulate(
         "inner": link.inner,
         "soft_bits": link.soft_bits,
         **({"positions": link.positions} if link.positions else {}),
+        **({} if link.risk == 1 else {"risk": link.risk}),
+        **({} if link.radius is None else {"radius": link.radius}),
         "stratified": bool(stratified),
         **limits,
     }

@@ -7,7 +7,7 @@ Counts add up, so chunks of an experiment can run anywhere. Their keys are ``fra
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -20,6 +20,7 @@ from ..code import IRSCode
 from ..concatenated import ConcatenatedCode, InnerDecoder, demodulate
 from ..concatenated.code import outer_of
 from ..links import Channel
+from ..policy import Policy
 from ..result import Mode
 
 Counts = Counter[str]
@@ -58,10 +59,15 @@ class Link:
     soft_bits: int | None
     positions: int | None = None
     channel: Channel = _COLUMNS
+    risk: float | None = None
+    radius: int | None = None
 
     @property
     def outer(self) -> IRSCode:
         return outer_of(self.code)
+
+    def policy(self, decoder: Mode) -> Policy:
+        return Policy(decoder, self.risk, self.radius)
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,7 @@ class Chain:
             received = sent ^ link.channel.errors(code, rng, frames, self.point)
         else:
             received = _transmit(link, code, sent, rng, self.point)
-        return _judge(outer, link.decoders, sent, received)
+        return _judge(outer, map(link.policy, link.decoders), sent, received)
 
 
 @dataclass(frozen=True)
@@ -136,7 +142,7 @@ class FixedWeight:
     """
 
     code: IRSCode | ConcatenatedCode
-    decoders: tuple[Mode, ...]
+    policies: tuple[Policy, ...]
     columns: int
     patterns: Patterns | None
 
@@ -154,7 +160,7 @@ class FixedWeight:
             errors = channels.place_columns(bad, values)
         if isinstance(self.code, ConcatenatedCode) and (randomizer := self.code.randomizer):
             errors = randomizer.undo(errors)
-        return _judge(outer, self.decoders, np.zeros_like(errors), errors)
+        return _judge(outer, self.policies, np.zeros_like(errors), errors)
 
 
 def products(code: IRSCode) -> int:
@@ -190,12 +196,12 @@ def _transmit(
     )
 
 
-def _judge(code: IRSCode, decoders: Sequence[Mode], sent: Symbols, received: Symbols) -> Counts:
+def _judge(code: IRSCode, policies: Iterable[Policy], sent: Symbols, received: Symbols) -> Counts:
     """Run every decoder on the same frames."""
     bad_columns = int((sent != received).any(axis=1).sum())
     counts = Counter({"frames": len(sent), "bad columns": bad_columns})
-    for decoder in decoders:
-        result = code.decode(received, mode=decoder)
+    for policy in policies:
+        decoder, result = policy.mode, code.decode(received, **policy.keywords)
         wrong = (result.codeword != sent).any(axis=(1, 2))
         counts[decoder] = int((wrong | ~result.ok).sum())
         counts[miscorrected(decoder)] = int((wrong & result.ok).sum())

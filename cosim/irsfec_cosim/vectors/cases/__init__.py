@@ -9,6 +9,7 @@ from irsfec import IRSCode
 from irsfec_hdl import HardwareOptions
 
 from ..patterns import Errata, Pattern, Patterns
+from .belief import belief_cases
 from .case import Case
 from .channels import channel_case
 from .erasures import erasure_cases, random_errata
@@ -36,6 +37,11 @@ def directed_cases(code: IRSCode, options: HardwareOptions) -> list[Case]:
         cases += erasure_cases(code)
     if options.mode != "collaborative":
         cases += mode_cases(code, options.erasures)
+    if options.mode == "hybrid":
+        cases += belief_cases(code, options.policy, options.erasures)
+    if options.radius is not None and options.radius < code.t_max:
+        for name, weight in ("at-radius", options.radius), ("past-radius", options.radius + 1):
+            cases.append(Case(name, partial(Patterns.uniform, weight=weight)))
     return cases
 
 

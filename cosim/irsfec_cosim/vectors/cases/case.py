@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from irsfec import IRSCode, Reason
 from irsfec.draws import Draws
+from irsfec.policy import Policy
 
 from ..patterns import Errata, Pattern, Patterns
 from ..vectorset import Frame
@@ -19,6 +20,7 @@ SUCCESS = frozenset({Reason.NONE})
 FAILURE = _ANY - SUCCESS
 #: Each case meets its conditions in most draws, if it exists for the code at all.
 _ATTEMPTS = 64
+_HYBRID = Policy("hybrid")
 
 
 def codeword(code: IRSCode, draws: Draws, fill: int | None = None) -> NDArray[np.integer]:
@@ -43,6 +45,9 @@ class Case:
     fill: int | None = None
     #: Erased symbols are received as 0, whatever was sent.
     blank: bool = False
+    #: Whether hybrid mode, with this ``policy``, must take the shared result or refuse it.
+    believed: bool | None = None
+    policy: Policy = _HYBRID
 
     def draw(self, code: IRSCode, draws: Draws) -> Frame | None:
         """The first frame that meets the conditions, if there is one."""
@@ -59,6 +64,10 @@ class Case:
         if self.reasons is not _ANY:
             together = code.decode(frame.received, frame.erased)
             if int(together.reason) not in self.reasons:
+                return False
+        if self.believed is not None:
+            hybrid = code.decode(frame.received, frame.erased, **self.policy.keywords)
+            if hybrid.collaborative != self.believed:
                 return False
         if self.failed_rows is None:
             return True

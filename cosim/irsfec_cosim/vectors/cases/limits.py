@@ -16,6 +16,7 @@ from irsfec_hdl import HardwareOptions
 from ..channel import Channel, Inputs
 from ..patterns import Errata, Pattern, Patterns
 from ..vectorset import Frame
+from .belief import thin_columns
 from .case import SUCCESS, Case
 from .inner import corner
 
@@ -44,18 +45,22 @@ def limit_frame(code: IRSCode | ConcatenatedCode, options: HardwareOptions, draw
     """One for a soft receiver, or for a decoder with erasures or a solver for each row."""
     if isinstance(code, ConcatenatedCode):
         return corner(Channel(code, options), "near-ties", near_ties, draws)
-    frame = Case("barely-enough", lambda p: barely_enough(p, options.erasures)).draw(code, draws)
+    case, longest = Case("barely-enough", partial(barely_enough, options=options)), code.t_max
+    if options.policy.rule(code, erasures=False) and draws.below(2):
+        longest, adjoining = options.policy.limit(longest), not draws.below(3)
+        case = Case("barely-believed", partial(thin_columns, longest=longest, adjoining=adjoining))
+    frame = case.draw(code, draws)
     assert frame, "a case with no conditions is always met"
     return frame
 
 
-def barely_enough(p: Patterns, erasures: bool) -> Errata:
+def barely_enough(p: Patterns, options: HardwareOptions) -> Errata:
     """Bad columns, and in some rows just the syndromes that they need, or one more or fewer.
 
     Such a row fails alone, so a hybrid decoder's ports show what the shared locator does.
     """
-    code, draws = p.code, p.draws
-    most = max(code.t_max, 1)
+    code, draws, erasures = p.code, p.draws, options.erasures
+    most = max(options.policy.limit(code.t_max), 1)
     fewest = 1 if erasures and draws.below(2) else min(code.t_guaranteed + 1, most)
     weight = draws.between(fewest, most)
     columns = draws.sample(range(code.n), weight)
