@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count, takewhile
-from math import ceil, comb
+from math import comb
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -30,7 +30,8 @@ def needed_bits(ways: int, risk: float | Fraction) -> int:
     >>> needed_bits(1, 1e-3), needed_bits(255, 1e-3)
     (10, 18)
     """
-    return (ceil(ways / Fraction(risk)) - 1).bit_length()
+    numerator, denominator = risk.as_integer_ratio()
+    return ((ways * denominator - 1) // numerator).bit_length()
 
 
 @lru_cache(maxsize=256)
@@ -55,7 +56,7 @@ class Rule:
     changes, so their number decides what the column needs.
     """
 
-    #: By the number of a row's zeros, what they add.
+    #: By the number of a row's zeros, what they add. The last holds for any more.
     zeros: tuple[int, ...]
     #: What a column needs, if 1, 2 and so on may be made up. The last holds for any more: checks
     #: cannot single out more columns than their own number.
@@ -81,16 +82,17 @@ def rule_of(code: IRSCode, risk: float, longest: int, erasures: bool) -> Rule | 
     needs = (needed_bits(comb(code.n - t + u, u), risk) for u in count(1))
     pairs = takewhile(lambda pair: pair[0] == 1 or pair[1] > m * pair[0], enumerate(needs, 1))
     scattered = tuple(bits for u, bits in takewhile(lambda pair: pair[0] <= longest, pairs))
+    # The longest bursts leave a row one check, and nothing tells them from a burst with noise.
     alone = needed_bits(1, risk)
-    rule = Rule(
-        # Noise has each zero with the chance 2^-m, in any of so many places.
-        zeros=tuple(m * z - (comb(t - 1, z) ** 2).bit_length() // 2 for z in range(longest + 1)),
-        scattered=scattered,
-        adjoining=tuple(min(needed_bits(u + 1, risk), bits) for u, bits in enumerate(scattered, 1)),
-        # The longest bursts leave a row one check, and nothing tells them from a burst with noise.
-        row=min(alone, max(alone - m, m)),
-    )
-    return rule if erasures or m * (min(code.parity) - longest) < rule.enough else None
+    row = min(alone, max(alone - m, m))
+    if not erasures and m * (min(code.parity) - longest) >= max(row, *scattered):
+        return None
+    # Noise has each zero with the chance 2^-m, in any of so many places.
+    zeros = [0]
+    while (z := len(zeros)) <= longest and zeros[-1] < max(row, *scattered):
+        zeros.append(m * z - (comb(t - 1, z) ** 2).bit_length() // 2)
+    adjoining = (min(needed_bits(u + 1, risk), bits) for u, bits in enumerate(scattered, 1))
+    return Rule(tuple(zeros), scattered, tuple(adjoining), row)
 
 
 @lru_cache(maxsize=1 << 14)

@@ -125,7 +125,7 @@ def correct(
                     if erased[group, row, positions[j]]:
                         right -= values[row, j] == 0
                         changed[row, j] = False
-                evidence[row] = m * (parity[row] - counts[row]) + zeros[right]
+                evidence[row] = m * (parity[row] - counts[row]) + zeros[min(right, len(zeros) - 1)]
                 ok = ok and evidence[row] >= row_needs
             adjoining = positions[roots - 1] - positions[0] < roots
             ok = ok and _witnessed(changed, roots, evidence, needs[int(adjoining)])

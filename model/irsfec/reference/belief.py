@@ -21,7 +21,8 @@ def believed(
     for row, values in zip(solution.rows, solution.errors, strict=True):
         changed = {column for column in located - erased[row] if values[column]}
         spare = code.parity[row] - len(located | erased[row])
-        evidence[row] = code.m * spare + rule.zeros[len(located - erased[row] - changed)]
+        zeros = min(len(located - erased[row] - changed), len(rule.zeros) - 1)
+        evidence[row] = code.m * spare + rule.zeros[zeros]
         for column in changed:
             witnesses[column].add(row)
 
