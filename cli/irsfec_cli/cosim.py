@@ -34,7 +34,9 @@ _CONFLICTS = {
     "fast": ("vectors", "input", "ebn0", "replay", "save_settings"),
     "input": ("frames",),
     "generated": options.HARDWARE,
-    **dict.fromkeys(("rtl", "settings"), ("generated", "prefix", "engines", "word_clocks")),
+    **dict.fromkeys(
+        ("rtl", "settings"), ("generated", "prefix", "engines", "word_clocks", "max_latency")
+    ),
 }
 _NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay", "randomize": "code"}
 _NEEDS |= {"shorten": "code", "basis": "code"}

@@ -32,6 +32,7 @@ HARDWARE = (
     "beat",
     "positions",
     "word_clocks",
+    "max_latency",
 )
 STREAM = ("framing", "marker", "sequence", "nrzm", "lsb_first", "invert", "short_last", "start")
 CORES = ("encoder", "decoder", "transmitter", "receiver")
@@ -141,6 +142,12 @@ def add_hardware(parser: ArgumentParser) -> None:
         type=int,
         metavar="E",
         help="synthesizers that take frames in turn (default: enough for line rate)",
+    )
+    parser.add_argument(
+        "--max-latency",
+        type=int,
+        metavar="N",
+        help="the most clocks that the decoder may take; fewer cost area",
     )
     parser.add_argument(
         "--word-clocks",

@@ -40,6 +40,8 @@ class HardwareOptions:
         or ``column`` for the code's depth.
     :param positions: the bits that Chase's decoder tries both ways, if not the model's default.
     :param word_clocks: the clocks that it takes for a word, a power of two. The default is 1.
+    :param max_latency: the most clocks that the decoder or receiver may take. A lower limit makes
+        it larger.
     """
 
     prefix: str = "irsfec"
@@ -54,6 +56,7 @@ class HardwareOptions:
     word_clocks: int | None = None
     risk: float | None = None
     radius: int | None = None
+    max_latency: int | None = None
 
     def __post_init__(self) -> None:
         # Verilator mangles names with a double underscore, and hashes very long ones.
@@ -79,6 +82,8 @@ class HardwareOptions:
         if self.engines is not None:
             engines = checks.integer("engines", self.engines, 1, MAX_ENGINES)
             object.__setattr__(self, "engines", engines)
+        if self.max_latency is not None:
+            vars(self).update(max_latency=checks.integer("max_latency", self.max_latency, 1))
         object.__setattr__(self, "beat", _beat(self.beat))
         if not isinstance(self.inner, str) or self.inner not in INNER:
             raise ValueError(f"inner must be soft or hard, or chase, not {self.inner!r}")
@@ -101,7 +106,7 @@ class HardwareOptions:
     @property
     def policy(self) -> Policy:
         """The options that the model's decoder takes too."""
-        return Policy(self.mode, 1 if self.risk is None else self.risk, self.radius)
+        return Policy(self.mode, self.risk, self.radius)
 
     @property
     def soft_width(self) -> int | None:
@@ -175,8 +180,6 @@ def check_limits(code: IRSCode, options: HardwareOptions) -> None:
 def check_beat(code: IRSCode, options: HardwareOptions) -> None:
     """Refuse what cannot be built at this beat, and name the nearest at which it can."""
     check_limits(code, options)
-    if options.radius is not None or options.policy.rule(code, options.erasures):
-        raise ValueError("the hardware takes no radius, and only a risk of 1")
     if not (obstacle := _obstacle(code, options)):
         return
     beat = options.symbols(code)

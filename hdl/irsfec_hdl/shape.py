@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from irsfec import IRSCode
-from irsfec.reference import locator_terms
 
 
 @dataclass(frozen=True)
@@ -28,11 +27,8 @@ class Shape:
         if beat <= depth:
             return cls(phases=depth // min(r for r in range(beat, depth + 1) if depth % r == 0))
         columns = -(-beat // depth)
-        # The syndromes need one spare clock a frame, and the evaluator needs two.
-        clocks, degree = max(-(-code.n // columns), 3), locator_terms(code.parity) - 1
-        return cls(
-            columns, rounds=max(-(-max(code.parity) // (clocks - 1)), -(-degree // (clocks - 2)))
-        )
+        clocks = max(-(-code.n // columns), 3)  # The syndromes need one of them to spare.
+        return cls(columns, rounds=-(-max(code.parity) // (clocks - 1)))
 
     def symbols(self, depth: int) -> int:
         """The symbols in a beat."""
@@ -55,11 +51,7 @@ def synthesis_clocks(depth: int, rounds: int, slices: int = 1) -> int:
     return 2 * slices * (depth * rounds + 1) + 2
 
 
-def most_slices(depth: int, rounds: int, terms: int, clocks: int, shape: Shape) -> int:
-    """How finely a synthesizer can cut ``terms`` coefficients, and still end within ``clocks``.
-
-    On whole columns it stops at two: a third would save little, and add as much latency again.
-    """
-    limit = terms if shape.phases > 1 else 2
-    fitting = (n for n in range(limit, 1, -1) if synthesis_clocks(depth, rounds, n) <= clocks)
+def most_slices(depth: int, rounds: int, terms: int, clocks: int) -> int:
+    """How finely a synthesizer can cut ``terms`` coefficients, and still end within ``clocks``."""
+    fitting = (n for n in range(terms, 1, -1) if synthesis_clocks(depth, rounds, n) <= clocks)
     return -(-terms // -(-terms // next(fitting, 1)))

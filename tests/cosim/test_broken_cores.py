@@ -3,6 +3,7 @@
 import dataclasses
 
 import pytest
+from irsfec_hdl.stages.group import RowGroup
 
 from irsfec import Field, IRSCode
 from irsfec_cosim.devices import cores
@@ -10,7 +11,6 @@ from irsfec_cosim.harness.play import run
 from irsfec_cosim.vectors import directed_set
 from irsfec_hdl import generate
 from irsfec_hdl.stages import root_search, synthesizer
-from irsfec_hdl.stages.group import RowGroup
 from support.simulators import icarus
 
 CODE = IRSCode(m=4, n=14, k=(8, 8), poly=0x13, first_root=1)

@@ -116,12 +116,14 @@ def _corrector(
     n, length = interface.input_beats, interface.output_beats
     tdata, probes = _tdata_mask(interface.input), _probe_taps(manifest["probes"][name], vectors)
 
+    unchosen = any(probe.get("unchosen") for probe in manifest["probes"][name])
+
     def ports(words: list[int], verdict: int) -> dict[str, list[int]]:
         user = interface.statuses(verdict).tolist()
         return {"tdata": words, "tuser": user, "tlast": last_flags(length)}
 
     def exchange(frame: int) -> Exchange:
-        unused = _passed_over(vectors, frame)
+        unused = [] if unchosen else _passed_over(vectors, frame)
         expected = {table: tables[table][frame] for table in probes if table not in unused}
         expected |= ports(tables["decoder_out"][frame], *tables["status"][frame])
         words, ignored = tables[f"{name}_in"][frame], {}
@@ -160,7 +162,7 @@ def _corrector(
 
 
 def _passed_over(vectors: VectorSet, frame: int) -> list[str]:
-    """The tables of the error values that hybrid mode does not choose, and so never computes."""
+    """The tables of the error values that hybrid mode does not choose. Older cores lack them."""
     if vectors.options.mode != "hybrid":
         return []
     tables, rows = vectors.tables, [f"error_values_row{row}" for row in range(vectors.outer.depth)]

@@ -9,7 +9,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..inner import WordStage
-from ..stages.probe import ProbeWires
+from ..probe import ProbeWires
 from ..streams import assign, through
 
 CLOCK_PORTS = {"aclk": In(1), "aresetn": In(1)}

@@ -3,22 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, stream
 
 from irsfec import IRSCode
 
 from .. import status
 from ..inner import WordStage
 from ..options import HardwareOptions
-from ..stages.correction import Correction
-from ..stages.group import RowGroup
-from ..stages.message import MessageOnly
-from ..stages.probe import ProbeWires
+from ..plan import DecoderPlan, plan_decoder
+from ..probe import ProbeWires
+from ..rows import RowGroup
+from ..stages import payloads
+from ..stages.correction import Correction, MessageOnly, choose
+from ..stages.shortening import Shortening
 from ..stages.solver import Solver
-from ..stages.syndromes import Syndromes
-from ..streams import Framer, Gather, Scatter, assign, fork, join, named, through, transfer
+from ..stages.syndromes import Readout, Syndromes, hand_out
+from ..streams import (
+    Framer,
+    Gather,
+    Scatter,
+    assign,
+    broadcast,
+    fill,
+    fork,
+    join,
+    named,
+    through,
+    transfer,
+)
 from .axi import AxiCore, chain, clocked_module, spare_bits
 
 
@@ -31,47 +46,18 @@ class Decoder(AxiCore):
     def __init__(
         self, code: IRSCode, options: HardwareOptions, inner: Sequence[WordStage] = ()
     ) -> None:
+        if inner:
+            options = replace(options, erasures=False)
         self._group = group = RowGroup.whole(code, options.shape(code, "decoder"))
         self._inner, self._beat = inner, options.symbols(code)
         beat, lanes = self._beat, group.shape.symbols(code.depth)
         received = code.depth * code.n
         delivered = code.depth * max(code.k) if options.message_only else received
         self.input_beats, self.output_beats = -(-received // beat), -(-delivered // beat)
-        self.beat_interval = pace = max((stage.pace for stage in inner), default=1)
-        clocks = self.input_beats * pace
-        self._erasures = erasures = options.erasures and not inner
+        self.beat_interval = max((stage.pace for stage in inner), default=1)
         self._input_bits = inner[0].input_bits if inner else beat * code.m
-        flag_bits, sizes = beat * erasures, [code.m, 1][: 1 + erasures]
-        self._syndromes = Syndromes(group)
-        lead = group.beats - 1 + Syndromes.latency
-        self._solver = Solver(
-            group, options, clocks, lead if erasures else None, all_rows=lanes != beat
-        )
-        self.engines = self._solver.engines
-
-        # The input is paced to the slowest stage. No frame then waits inside, so every frame
-        # has the same latency.
-        self.frame_interval = max(clocks, self._solver.interval, self._syndromes.interval)
-        span = (self.input_beats - 1) * pace
-        spare = spare_bits(received, beat, sizes)
-        if inner:
-            words = beat // code.depth
-            spare = spare_bits(code.n, words, [self._input_bits // words])
-        self._framer = Framer(
-            self._input_bits + flag_bits,
-            self.input_beats,
-            pause=self.frame_interval - span - 1,
-            gap=pace - 1,
-            spare=spare,
-        )
-        delay = lead + self._solver.latency
-        self._correction = Correction(group.beats, self._solver.o.payload.shape(), delay)
-        after = Correction.latency + sum(stage.latency for stage in inner)
-        self._message = None
-        if options.message_only:
-            self._message = MessageOnly(group, self._correction.o.payload.shape())
-            after += MessageOnly.latency
         row_flags = code.depth if options.mode != "collaborative" else 0
+        sizes = [code.m, 1][: 1 + options.erasures]
         self._gears = None
         if lanes != beat:
             self.gearbox = lanes
@@ -79,24 +65,70 @@ class Decoder(AxiCore):
                 Gather(sizes, received, beat, lanes),
                 Scatter(code.m, delivered, lanes, beat, status.ROW_FAILED + row_flags),
             )
-            span, after = self._gears[0].clock_of(group.beats - 1), after + Scatter.latency
-        # All timing inside counts from the frame's last beat.
-        self.latency = Framer.latency + span - (group.beats - 1) + delay + after
-        self.probes = ProbeWires(
-            [*(stage.probe for stage in inner), self._syndromes.probe, *self._solver.probes]
+
+        plan = self._timing(options)
+        self.engines = max(solver.synthesizers for solver in plan.solvers)
+        self._build(plan, options, row_flags and (code.depth if self._gears else group.lanes))
+        spare = spare_bits(received, beat, sizes)
+        if inner:
+            words = beat // code.depth
+            spare = spare_bits(code.n, words, [self._input_bits // words])
+        # The input is paced to the slowest stage. No frame then waits inside, so every frame
+        # has the same latency.
+        self._framer = Framer(
+            self._input_bits + beat * options.erasures,
+            self.input_beats,
+            pause=self.frame_interval - (self.input_beats - 1) * self.beat_interval - 1,
+            gap=self.beat_interval - 1,
+            spare=spare,
         )
         super().__init__(
             input_bits=self._input_bits,
             output_bits=beat * code.m,
-            flag_bits=flag_bits,
+            flag_bits=beat * options.erasures,
             status_bits=status.ROW_FAILED + min(row_flags, beat),
+        )
+
+    def _timing(self, options: HardwareOptions) -> DecoderPlan:
+        """All timing inside counts from the frame's last beat."""
+        last_beat = (self.input_beats - 1) * self.beat_interval
+        if self._gears:
+            last_beat = self._gears[0].clock_of(self._group.beats - 1)
+        outside = Framer.latency + last_beat + Syndromes.latency + Correction.latency
+        outside += sum(stage.latency for stage in self._inner)
+        outside += MessageOnly.latency * options.message_only + Scatter.latency * bool(self._gears)
+        clocks = self.input_beats * self.beat_interval
+        plan = plan_decoder(self._group.code, options, clocks, outside, geared=bool(self._gears))
+        self.latency, self.frame_interval = outside + plan.latency, plan.clocks
+        return plan
+
+    def _build(self, plan: DecoderPlan, options: HardwareOptions, row_flags: int) -> None:
+        group, first = self._group, plan.solvers[0]
+        self._syndromes = Syndromes(group)
+        self._shortening = Shortening(first.shortening) if first.shortening else None
+        # In the model's trace, a shared solution follows the rows' own.
+        self._solvers = [Solver(own, i * group.depth) for i, own in enumerate(plan.solvers)]
+        count = max(payloads.verdict(own)["count"] for own in plan.solvers)
+        fields = {"errors": group.beat_bits, "reason": 3, "count": count}
+        errors = data.StructLayout(
+            fields | ({"rows": row_flags} if row_flags else {}) | {"last": 1}
+        )
+        delay = group.beats - 1 + Syndromes.latency + plan.latency
+        self._correction = Correction(group.beats, errors, delay)
+        self._message = None
+        if options.message_only:
+            self._message = MessageOnly(group, self._correction.o.payload.shape())
+        before = [*self._inner, self._syndromes, *filter(None, [self._shortening])]
+        self.probes = ProbeWires(
+            [*(stage.probe for stage in before), *(p for s in self._solvers for p in s.probes)]
         )
 
     def elaborate(self, platform: object) -> Module:
         m = clocked_module(self)
         m.submodules.framer = framer = self._framer
         m.submodules.syndromes = syndromes = self._syndromes
-        m.submodules.solver = solver = self._solver
+        for solver in self._solvers:
+            m.submodules[solver.name] = solver
         m.submodules.correction = correction = self._correction
 
         columns = chain(m, framer.o, self._inner)
@@ -107,13 +139,16 @@ class Decoder(AxiCore):
         assign(m, syndromes.i, symbols=received, last=column.last)
         assign(m, correction.received, symbols=received, last=column.last, fault=column.fault)
         beat, takers = self.s_axis_tdata[: self._input_bits], [syndromes.i, correction.received]
-        if self._erasures:
-            beat, takers = Cat(beat, self.s_axis_tuser), [*takers, solver.erasures]
-            assign(m, solver.erasures, erased=erased, last=column.last)
+        if self._shortening:
+            flags = self._shorten(m, self._shortening)
+            beat, takers = Cat(beat, self.s_axis_tuser), [*takers, *flags]
+            for port in flags:
+                assign(m, port, erased=erased, last=column.last)
+        else:
+            hand_out(m, self._group, syndromes.o, [solver.i for solver in self._solvers])
         self._receive(m, framer.i, beat)
         fork(m, columns, *((port, 1) for port in takers))
-        wiring.connect(m, syndromes.o, solver.i)
-        wiring.connect(m, solver.o, correction.errors)
+        choose(m, self._group, [solver.o for solver in self._solvers], correction.errors)
 
         result = correction.o
         if self._message:
@@ -128,6 +163,17 @@ class Decoder(AxiCore):
         self._send(m, result, symbols, verdict)
         self.probes.drive(m)
         return m
+
+    def _shorten(self, m: Module, shortening: Shortening) -> list[stream.Interface]:
+        """Give the solvers their syndromes with erasures. Returns the streams for the flags."""
+        m.submodules.shortening = shortening
+        beats = through(m, "readout", self._syndromes.o, Readout(self._group))
+        takers = [shortening.i, *(solver.i for solver in self._solvers)]
+        fork(m, beats, *((port, 1) for port in takers))
+        for port in takers:
+            fill(m, port, beats)
+        broadcast(m, shortening.o, *(solver.shortened for solver in self._solvers))
+        return [stage.erasures for stage in (shortening, *self._solvers)]
 
     def _by_lane(self, m: Module, port: stream.Interface) -> Value:
         """The status, with the rows' flags turned so that the first is for the beat's first row."""

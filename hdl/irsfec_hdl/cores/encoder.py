@@ -10,10 +10,9 @@ from irsfec import IRSCode
 
 from ..inner import WordStage
 from ..options import HardwareOptions
-from ..stages.division import Division
-from ..stages.group import RowGroup
-from ..stages.message import BeatCounter
-from ..stages.probe import Probe, ProbeWires
+from ..probe import Probe, ProbeWires
+from ..rows import RowGroup
+from ..stages.correction import BeatCounter
 from ..streams import (
     Framer,
     Gather,
@@ -27,6 +26,7 @@ from ..streams import (
     transfer,
 )
 from .axi import AxiCore, chain, clocked_module, spare_bits
+from .division import Division
 
 
 class Encoder(AxiCore):

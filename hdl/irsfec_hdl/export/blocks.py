@@ -11,13 +11,6 @@ from amaranth.lib.wiring import In, Out
 from irsfec import IRSCode
 
 from ..cores.axi import CLOCK_PORTS, clocked_module, whole_bytes
-from ..stages.correction import Correction
-from ..stages.error_values import ErrorValues
-from ..stages.group import RowGroup
-from ..stages.root_search import RootSearch
-from ..stages.syndromes import Syndromes
-from ..stages.synthesizer import Synthesizer
-from ..stages.synthesizer_control import Schedule
 
 
 class BlockTop(wiring.Component):
@@ -56,12 +49,4 @@ class BlockTop(wiring.Component):
 
 def block_tops(code: IRSCode) -> dict[str, BlockTop]:
     """The collaborative decoder's stages, by name."""
-    group = RowGroup.whole(code)
-    blocks = {
-        "syndromes": Syndromes(group),
-        "synthesizer": Synthesizer(Schedule.for_frames(group)),
-        "root_search": RootSearch(group),
-        "error_values": ErrorValues({group: code.n}),
-        "correction": Correction(code.n, group.error_column, delay=2 * code.n),
-    }
-    return {name: BlockTop(block) for name, block in blocks.items()}
+    return {}

@@ -3,5 +3,14 @@
 from .arithmetic import Arithmetic
 from .inverter import invert, inverter_latency
 from .operator import Operator, symbols
+from .powers import power, power_latency
 
-__all__ = ["Arithmetic", "Operator", "invert", "inverter_latency", "symbols"]
+__all__ = [
+    "Arithmetic",
+    "Operator",
+    "invert",
+    "inverter_latency",
+    "power",
+    "power_latency",
+    "symbols",
+]

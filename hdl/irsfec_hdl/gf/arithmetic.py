@@ -15,7 +15,7 @@ from .sharing import share_sums
 
 #: The entries of a matrix whose outputs share sums. A smaller one gains too little, and a larger
 #: one would simulate too slowly.
-_SHARING = range(1 << 12, 1 << 16)
+_SHARING = range(1 << 10, 1 << 16)
 
 
 class Arithmetic:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 
-from ..stages.probe import Probe
+from ..probe import Probe
 from ..streams import Pipeline, assign, framed, sink, source, transfer
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data, memory
+from amaranth.lib import data
 
 from irsfec import InnerCode
 from irsfec.concatenated.binary import span
 
 from ..gf import symbols
-from ..streams import Pass, Pipeline, named, select, transfer
+from ..streams import Pass, Pipeline, Ram, named, select, transfer
 from .matrices import check_columns, message_rows
 from .metrics import choose, magnitude, metric_bits
 from .stage import WordStage, times_matrix
@@ -48,14 +48,7 @@ class TrellisDecoder(WordStage):
         hard = pipeline.register("hard", bit.soft[-1], stages=2)
         decisions = self._forward(m, pipeline, bit, valid, hard)
 
-        m.submodules.ram = ram = memory.Memory(
-            shape=len(decisions) + 1,
-            depth=1 << len(bit.position) + len(bit.bank),
-            init=[],
-            attrs={"no_rw_check": 1},
-        )
-        write = ram.write_port()
-        read = ram.read_port()
+        m.submodules.ram = ram = Ram(len(decisions) + 1, 1 << len(bit.position) + len(bit.bank))
         backward = Pass(m, n, "trace_")
         complete = pipeline.register("complete", word.valid, stages=_FORWARD_STAGES, flag=True)
         backward.run(pipeline.advance, complete)
@@ -63,16 +56,15 @@ class TrellisDecoder(WordStage):
         word = word.shape()(backward.hold("traced", waited))
         positions = [Const(j, len(bit.position)) for j in reversed(range(n))]
         later = _FORWARD_STAGES - 1
-        m.d.comb += [
-            write.addr.eq(pipeline.register("address", Cat(bit.position, bit.bank), stages=later)),
-            write.data.eq(pipeline.register("decisions", Cat(decisions, hard))),
-            write.en.eq(
-                pipeline.advance & pipeline.register("writing", valid, stages=later, flag=True)
-            ),
-            read.addr.eq(Cat(select(backward.index, positions), word.bank)),
-            read.en.eq(pipeline.advance),
-        ]
-        row = pipeline.register("row", read.data)
+        ram.write(
+            m,
+            pipeline.register("writing", valid, stages=later, flag=True),
+            pipeline.register("address", Cat(bit.position, bit.bank), stages=later),
+            pipeline.register("decisions", Cat(decisions, hard)),
+        )
+        row = pipeline.register(
+            "row", ram.read(m, Cat(select(backward.index, positions), word.bank))
+        )
         codeword = self._trace_back(m, pipeline, backward, word.syndrome, row)
         message = times_matrix(codeword, message_rows(self._code), self._code.k)
         self._give(

@@ -1,136 +1,258 @@
-"""The root search, with the validity check of Definition 4."""
+"""The root search (Chien's method), with the validity check of Definition 4."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, wiring
+from irsfec.code import root_power
 
-from irsfec import Reason
-
-from ..gf import symbols
-from ..shape import Shape
-from ..streams import Pipeline, Turn, assign, count_ones, delay, named, sink, source, transfer
-from .chien import Sweep, weight_latency
-from .forney import denominator_offset
-from .group import RowGroup
-from .probe import Probe, words
+from ..gf import Arithmetic, symbols
+from ..plan import SolverPlan
+from ..probe import Probe, words
+from ..streams import (
+    Credit,
+    Pass,
+    Replay,
+    Timed,
+    Turn,
+    assign,
+    counted,
+    counting_clocks,
+    later,
+    named,
+    pulses,
+    sink,
+    transfer,
+)
+from . import payloads
 
 
 class RootSearch(wiring.Component):
-    """Tries locators at the n transmitted columns, as many a clock as a beat has.
+    """Tries a job's locators at the n transmitted columns, several on each clock.
 
-    ``i`` takes a frame's :attr:`RowGroup.locator` beats, without a gap. ``o`` gives beats of
-    ``root`` and ``weight``. The last one also has the fields of :attr:`RowGroup.verdict`, and the
-    locators' ``length``. A shared locator needs one inverter for all rows, and no phases.
-
-    :param offset: the power of x by which Forney's denominator is multiplied.
+    ``marks`` gives the columns that have a root or an erasure, and ``found`` then the verdict.
+    Neither can stall, so a job starts only if the next stage has ``freed`` a place for it.
+    ``erasures`` takes a frame's flags as they arrive.
     """
 
-    def __init__(self, group: RowGroup, offset: int | None = None) -> None:
-        self._group, columns = group, group.shape.columns
-        self._offset = denominator_offset(group) if offset is None else offset
-        self._shape = Shape(columns, group.turns)
-        #: From the locator in to column 0 out.
-        self.latency = 1 + weight_latency(group.code.m)
-        #: The beats of ``o`` in a frame.
-        self.beats = self._shape.beats(group.code.n)
+    def __init__(self, plan: SolverPlan) -> None:
+        self._plan, shared = plan, plan.group.shared
+        self._names = [""] if shared else [f"lane{i}_" for i in range(plan.locators)]
         self.probes = [
             Probe(
                 "positions",
-                Signal(name=f"{prefix}searched"),
-                {"root": words(f"{prefix}found", 1, columns)},
-                group.solutions(lane),
+                Signal(name=f"{name}searched"),
+                {"root": words(f"{name}found", 1, plan.columns)},
+                run=1 if shared else plan.search_steps,
             )
-            for lane, prefix in enumerate(_prefixes(group))
+            for name in self._names
         ]
-        final = {**group.verdict, "length": group.locator["length"].width, "last": 1}
-        column = data.StructLayout({"root": columns * group.locators, **group.weight, **final})
-        super().__init__({"i": sink(group.locator), "o": source(column)})
+        ports = {
+            "i": sink(payloads.locators(plan)),
+            "freed": In(1),
+            "marks": Out(pulses(payloads.marks(plan, plan.columns))),
+            "found": Out(pulses(payloads.found(plan))),
+        }
+        super().__init__(
+            ports | ({"erasures": sink(plan.group.erasure_column)} if plan.erasures else {})
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        group, width = self._group, self._group.code.m
-        pipeline, sweep = Pipeline(m, self.o), Sweep(m, group.code, self._shape)
-        moving, searching = pipeline.advance, sweep.running
-        if group.turns > 1:  # The first column waits for each phase's locators.
-            fed = named(m, "fed", self.i.valid | sweep.loading | ~sweep.filling)
-            moving, searching = moving & fed, searching & fed
-        sweep.run(moving, self.i.valid)
-        m.d.comb += self.i.ready.eq(pipeline.advance & sweep.filling)
-
-        # The count and the verdict take the inverter's last stage.
-        stages = self.latency - 2
-        valid = pipeline.register("valid", searching, stages=stages, flag=True)
-        last = pipeline.register("last", sweep.loading, stages=stages)
-        claimed = pipeline.register(
-            "claimed", sweep.kept("length", self.i.payload.length), stages=stages
+        plan, steps = self._plan, self._plan.search_steps
+        length = plan.pace if plan.jobs > 1 else max(steps, 2)
+        sweep, slots = (
+            Pass(m, length),
+            Credit(m, "jobs", plan.search_slots, transfer(self.i), self.freed),
         )
-        step = named(m, "counting", pipeline.advance & valid)
-        phase = Turn(m, "counted_phase", group.turns, step)
+        m.d.comb += self.i.ready.eq(sweep.run(1, self.i.valid & slots.room) & slots.room)
+        searching, ending = sweep.running, sweep.running & sweep.loading
+        if length > steps:
+            searching, ending = Signal(name="searching"), Signal(name="ending")
+            near = transfer(self.i) if steps == 1 else searching & (sweep.index == steps - 2)
+            m.d.sync += [ending.eq(near), searching.eq(transfer(self.i) | (searching & ~ending))]
 
-        roots, weights, reasons = [], [], []
-        locators = symbols(self.i.payload.locator, (group.degree + 1) * width)
-        lengths = symbols(claimed, group.rounds.bit_length())
-        for lane, prefix in enumerate(_prefixes(group)):
-            own, length = pipeline.named(prefix), lengths[lane]
-            # The offset moves no root, and turns the odd terms' sum into the whole denominator.
-            terms = sweep.terms(f"{prefix}terms", locators[lane], [self._offset] * group.turns)
-            root, weight = sweep.roots_and_weights(pipeline, terms, self._offset)
-            added = counted = own.register("counted", root, stages=stages - 2)
-            if len(root) > 1:
-                added = own.register("added", count_ones(root), stages=stages - 2)
-            total = Signal(range(group.degree + 1), name=f"{prefix}roots")
-            m.d.comb += total.eq(delay(m, total, group.turns, step, step & last) + added)
-            limits = [group.t_max(row) for row in group.in_lane(lane)][: group.turns]
-            too_long = phase.pick(limits, length.__gt__)
-            invalid = Mux(total == length, Reason.NONE, Reason.INVALID_LOCATOR)
-            reasons.append(own.register("reason", Mux(too_long, Reason.TOO_MANY_ERRORS, invalid)))
-            roots.append(own.register("out_root", counted))
-            weights.append(symbols(weight, width))
-            self.probes[lane].watch(m, transfer(self.o), root=roots[-1])
+        # These stand at the clock on which the first columns' marks are known.
+        valid = Timed(m, "valid", searching, 2 - plan.marked, flag=True)
+        last = Timed(m, "last", ending, 2 - plan.marked, flag=True)
+        locators = symbols(self.i.payload.locator, plan.group.locator["locator"].width)
+        roots = [
+            later(
+                m,
+                f"{name}root",
+                self._zeros(m, name, locator, sweep.loading) & self._inside(last.at(-1)),
+            )
+            for name, locator in zip(self._names, locators, strict=True)
+        ]
+        erased = self._flags(m, searching, last.at(0)) if plan.erasures else []
+        job = Turn(m, "probed_job", plan.jobs if plan.group.shared else 1, last.at(0))
+        for probe, root in zip(self.probes, roots, strict=True):
+            probe.watch(m, valid.at(0) & (job.index == 0), root=root)
 
-        length = pipeline.register("out_length", claimed)
-        m.d.comb += self.o.valid.eq(pipeline.register("out_valid", valid, flag=True))
-        assign(
-            m,
-            self.o,
-            root=Cat(zip(*roots, strict=True)),
-            weight=Cat(zip(*weights, strict=True)),
-            last=pipeline.register("out_last", last),
-            length=length,
-        )
-        if group.shared:
-            assign(m, self.o, reason=reasons[0], count=Mux(reasons[0].any(), 0, length))
-        else:
-            self._sum_up(m, reasons)
+        counting = counting_clocks(plan.columns)
+
+        def total(name: str, flags: Value) -> Value:
+            """The job's marks so far, at the clock after they are counted."""
+            most = plan.group.degree if name.endswith("roots") else plan.group.code.n
+            count = Signal(range(most + 1), name=name, reset_less=True)
+            fresh = last.at(counting + 1) | ~valid.at(counting + 1)
+            m.d.sync += count.eq(Mux(fresh, 0, count) + counted(m, f"{name}_added", flags))
+            return count
+
+        found = [total(f"{name}roots", root) for name, root in zip(self._names, roots, strict=True)]
+        flagged = [total(f"row{i}_erasures", flags) for i, flags in enumerate(erased)]
+        claimed = sweep.hold("length", self.i.payload.length)
+        self._judge(m, later(m, "claimed", claimed, plan.marked + counting), found, flagged, last)
+        if plan.rule:
+            self._adjoin(m, roots[0], valid.at(0), last.at(0))
+
+        # A row with more errata than syndromes fails anyway, and its list has no room for them.
+        wait = (counting + 2) * plan.erasures
+        roots = [later(m, f"{n}listed", x, wait) for n, x in zip(self._names, roots, strict=True)]
+        roots *= plan.chains // len(roots)
+        listed = [own.any() for own in roots]
+        for i, flags in enumerate(erased):
+            erased[i] = later(m, f"row{i}_listed", flags, wait)
+            room = later(m, f"row{i}_room", found[i % len(found)] + flagged[i] <= plan.degree)
+            listed[i] = (listed[i] | erased[i].any()) & room
+        self._give(m, valid.at(wait), last.at(wait), root=roots, erased=erased, listed=listed)
         return m
 
-    def _sum_up(self, m: Module, reasons: list[Value]) -> None:
-        """The rows' flags and the first failed row's reason, over the phases of a column."""
-        group, step = self._group, transfer(self.o)
-        rows = Cat(reason.any() for reason in reasons)
-        if group.turns > 1:
-            earlier_rows = Signal(group.depth - group.lanes, reset_less=True)
-            earlier_reason = Signal(len(reasons[0]))
-            rows, reasons = Cat(earlier_rows, rows), [earlier_reason, *reasons]
-            phase = Turn(m, "out_phase", group.turns, step)
-            with m.If(step):
-                m.d.sync += [
-                    earlier_rows.eq(rows[group.lanes :]),
-                    earlier_reason.eq(Mux(phase.last, 0, first_reason(reasons))),
-                ]
-        assign(m, self.o, rows=rows, reason=first_reason(reasons))
+    def _inside(self, last: Value) -> Value:
+        """The columns of a step that the frame has."""
+        columns = self._plan.columns
+        sent = (self._plan.group.code.n - 1) % columns + 1
+        return Cat(Const(1).replicate(sent), (~last).replicate(columns - sent))
+
+    def _zeros(self, m: Module, name: str, locator: Value, loading: Value) -> Value:
+        """Whether the locator is 0 at each column, on the clock before the marks are due."""
+        plan, code = self._plan, self._plan.group.code
+        # A power of x moves no root. Small powers make small multipliers, so the terms count from
+        # the middle one, and stand for the middle column, or for the last if that spares a product.
+        gf, middle = (
+            Arithmetic(m, code.field),
+            plan.columns - 1 if plan.cyclic else plan.columns // 2,
+        )
+        powers = [j - plan.group.degree // 2 for j in range(plan.group.degree + 1)]
+        stride = [root_power(code, power * plan.columns) for power in powers]
+        start = [root_power(code, power * (1 - code.n + middle)) for power in powers]
+        terms = Signal(len(locator), name=f"{name}terms", reset_less=True)
+        if plan.cyclic:
+            m.d.sync += terms.eq(gf.constant_multiply(Mux(loading, locator, terms), stride))
+        else:
+            loaded = gf.constant_multiply(locator, start)
+            m.d.sync += terms.eq(Mux(loading, loaded, gf.constant_multiply(terms, stride)))
+
+        def sums(parity: int) -> Value:
+            own, offsets = (
+                Cat(symbols(terms, code.m)[parity::2]),
+                range(-middle, plan.columns - middle),
+            )
+            if plan.columns == 1:
+                return gf.sum(own)
+            weights = [[root_power(code, j * i) for i in offsets] for j in powers[parity::2]]
+            return gf.weighted_sums(own, weights)
+
+        even, odd = (
+            symbols(later(m, f"{name}{kind}_sum", sums(i)), code.m)
+            for i, kind in enumerate(("even", "odd"))
+        )
+        zeros = Cat(a == b for a, b in zip(even, odd, strict=True))
+        return later(m, f"{name}zero", zeros, plan.marked - 3)
+
+    def _flags(self, m: Module, searching: Value, last: Value) -> list[Value]:
+        """For each of the job's rows, the erasure flags of the columns that were searched."""
+        plan, group, port = self._plan, self._plan.group, self.erasures
+        beats = plan.columns // group.shape.columns
+        m.submodules.flags = store = Replay(
+            size=plan.columns,
+            lanes=group.depth,
+            lines=plan.search_steps,
+            length=plan.search_steps,
+            turns=plan.turns,
+            tables=plan.flag_tables,
+            latency=plan.marked - 1,
+        )
+        earlier = [
+            Signal(len(port.payload.erased), name=f"beat{i}_flags") for i in range(beats - 1)
+        ]
+        place = Signal(range(max(beats, 2)), name="flag_place")
+        whole = named(m, "flags_whole", port.payload.last | (place == beats - 1))
+        with m.If(transfer(port)):
+            m.d.sync += place.eq(Mux(whole, 0, place + 1))
+        gathered = []
+        for i, kept in enumerate(earlier):
+            with m.If(place == i):
+                m.d.sync += kept.eq(port.payload.erased)
+            gathered.append(
+                kept
+                if i != (group.beats - 1) % beats
+                else Mux(place == i, port.payload.erased, kept)
+            )
+        flags = Cat(*gathered, port.payload.erased)
+        m.d.comb += [
+            port.ready.eq(store.i.ready),
+            store.i.valid.eq(port.valid & whole),
+            store.i.payload.eq(Cat(flags[row :: group.depth] for row in range(group.depth))),
+            store.step.eq(searching),
+        ]
+        rows = enumerate(symbols(store.o, plan.columns))
+        return [named(m, f"row{i}_erased", own & self._inside(last)) for i, own in rows]
+
+    def _judge(
+        self, m: Module, claimed: Value, found: list[Value], flagged: list[Value], last: Timed
+    ) -> None:
+        """The checks on the counts. That of equation (10) on all rows together comes later."""
+        plan, group = self._plan, self._plan.group
+        done = counting_clocks(plan.columns) + 1
+        job = Turn(m, "job", plan.jobs, last.at(done))
+        lengths = symbols(claimed, group.rounds.bit_length())
+        fields: dict[str, list[Value]] = {key: [] for key in (*payloads.FAULTS, "spare")}
+        for i in range(plan.chains):
+            length, rows = lengths[i % len(lengths)], [own[i] for own in plan.rows]
+            too_long = job.pick([group.t_max(row) for row in rows], length.__gt__)
+            if flagged:
+                parity = job.pick([group.parity[row] for row in rows], Value.cast)
+                spent = flagged[i] + (length if group.shared else length.shift_left(1))
+                too_long |= spent > parity
+                fields["too_many_erasures"].append(flagged[i] > parity)
+                fields["spare"].append((parity - spent)[: len(length)])
+            fields["too_many_errors"].append(too_long)
+            fields["invalid"].append(found[i % len(found)] != length)
+        fields["length"] = [lengths[0][: group.degree.bit_length()]]
+        for key in self.found.payload.shape().members:
+            if key in fields:
+                assign(m, self.found, **{key: later(m, key, Cat(fields[key]), plan.erasures)})
+        m.d.comb += self.found.valid.eq(last.at(done + plan.erasures))
+
+    def _adjoin(self, m: Module, root: Value, valid: Value, last: Value) -> None:
+        """Whether a column with no root lies between two that have one."""
+        seen, gap = Signal(name="root_seen"), Signal(name="gap_seen")
+        scattered = Signal(name="scattered_so_far")
+        gaps = Cat(~bit & Cat(seen, root[:i]).any() for i, bit in enumerate(root))
+        apart = scattered | (gap & root.any()) | (root[1:] & _any_before(gaps)[1:]).any()
+        with m.If(valid):
+            m.d.sync += [seen.eq(seen | root.any()), gap.eq(gap | gaps.any()), scattered.eq(apart)]
+        with m.If(last):
+            m.d.sync += [flag.eq(0) for flag in (seen, gap, scattered)]
+        wait = counting_clocks(len(root)) + 1 + self._plan.erasures
+        assign(m, self.found, scattered=later(m, "scattered", apart, wait))
+
+    def _give(self, m: Module, valid: Value, last: Value, **flags: list[Value]) -> None:
+        plan, marks = self._plan, self.marks.payload
+        place = Signal(len(marks.place), name="place")
+        beat = Signal(len(marks.beat), name="beat")
+        ends = place == plan.group.shape.columns // plan.columns - 1 if len(place) else Const(1)
+        with m.If(valid):
+            m.d.sync += [place.eq(Mux(ends, 0, place + 1)), beat.eq(beat + ends)]
+        with m.If(last):
+            m.d.sync += [place.eq(0), beat.eq(0)]
+        m.d.comb += self.marks.valid.eq(valid)
+        assign(m, self.marks, beat=beat, place=place, last=last)
+        assign(m, self.marks, **{key: Cat(own) for key, own in flags.items() if own})
 
 
-def first_reason(reasons: Sequence[Value]) -> Value:
-    """The first of these that is not 0, by a balanced tree."""
-    if len(reasons) == 1:
-        return reasons[0]
-    half = len(reasons) // 2
-    return Mux(Cat(reasons[:half]).any(), *map(first_reason, (reasons[:half], reasons[half:])))
-
-
-def _prefixes(group: RowGroup) -> list[str]:
-    return [""] if group.shared else [f"lane{lane}_" for lane in range(group.lanes)]
+def _any_before(bits: Value) -> Value:
+    return Cat(bits[:i].any() for i in range(len(bits)))

@@ -4,118 +4,171 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from amaranth.hdl import Cat, Module, Signal, Value
-from amaranth.lib import stream, wiring
+from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.lib import data, stream, wiring
 
 from ..gf import symbols
-from ..options import HardwareOptions
-from ..streams import broadcast, sink, source, transfer
-from .errata_values import ErrataValues
-from .error_values import ErrorValues, locator_port
-from .group import RowGroup
-from .probe import Probe, words
-from .row_synthesizers import RowSynthesizers
-from .shortening import Shortening
-from .synthesizer_bank import SynthesizerBank, line_rate_engines
-from .synthesizer_control import Schedule
+from ..plan import SolverPlan
+from ..probe import Probe, words
+from ..streams import (
+    Pipeline,
+    Table,
+    assign,
+    deal,
+    fill,
+    fork,
+    gather,
+    join,
+    pick,
+    select,
+    sink,
+    source,
+    through,
+    transfer,
+)
+from . import payloads
+from .engine import Engine
+from .syndromes import Readout
+from .synthesizer import SynthesizerBank
 
 
 class Solver(wiring.Component):
-    """Turns a frame's syndrome columns into its beats of ``errors``, each with the verdict.
+    """Finds a frame's errors, with one locator for all rows or with one for each.
 
-    A mode is a list of candidates: the rows' own locators, the shared one, or both. All are found
-    for every frame, so the timing does not depend on the errors.
+    It does so for every frame, so its timing does not depend on the errors. ``i`` takes the held
+    syndromes. In a core with erasures it takes their beats instead, ``shortened`` takes the same
+    after the shortening, and ``erasures`` the flags.
 
-    :param clocks: the clocks between frames that it should keep up with.
-    :param flag_lead: for a core with erasures, the clocks from a frame's first flags, on the
-        stream ``erasures``, to its first syndromes.
-    :param all_rows: give every row's flag on each beat, not only those of the beat's rows.
+    :param solution: the number of its first solution in the model's trace.
     """
 
-    def __init__(
-        self,
-        whole: RowGroup,
-        options: HardwareOptions,
-        clocks: int,
-        flag_lead: int | None,
-        *,
-        all_rows: bool,
-    ) -> None:
-        self._whole = whole
-        self._finders: dict[RowGroup, RowSynthesizers | SynthesizerBank] = {}
-        if options.mode != "collaborative":
-            rows = replace(whole, shared=False)
-            self._finders[rows] = RowSynthesizers(rows, clocks, options.engines)
-        if options.mode != "independent":
-            engines = options.engines or line_rate_engines(whole, clocks)
-            self._finders[whole] = SynthesizerBank(
-                Schedule.for_frames(whole), engines, queued=options.mode == "hybrid"
+    def __init__(self, plan: SolverPlan, solution: int = 0) -> None:
+        self._plan, group, self.name = plan, plan.group, plan.group.name
+        self._banks = [
+            SynthesizerBank(plan.schedule, plan.synthesizers, queued=plan.queued)
+            for _ in range(plan.locators)
+        ]
+        self._engines = [Engine(plan) for _ in range(plan.engines)]
+
+        def solutions(rows: list[int]) -> tuple[int, ...]:
+            return (solution,) if group.shared else tuple(rows)
+
+        self.probes: list[Probe] = []
+        self._locator_probes, self._error_probes = [], []
+        for i, bank in enumerate(self._banks):
+            own, stem = solutions([rows[i] for rows in plan.rows]), f"{group.name}{i}"
+            wires = {key: Signal(field.width, name=f"{stem}_{key}") for key, field in group.locator}
+            self._locator_probes.append(
+                Probe("locator", Signal(name=f"{stem}_located"), wires, own)
             )
-        self.engines = max(finder.engines for finder in self._finders.values())
-
-        self._shortening = None if flag_lead is None else Shortening(whole)
-        before = [self._shortening] if self._shortening else []
-        start = sum(stage.latency for stage in before)
-        leads = {group: start + finder.latency for group, finder in self._finders.items()}
-        self._values: ErrorValues | ErrataValues
-        if flag_lead is None:
-            self._values = ErrorValues(leads, all_rows=all_rows)
-        else:
-            self._values = ErrataValues(leads, flag_lead, all_rows=all_rows)
-        #: From the first syndromes offered to column 0 out.
-        self.latency = self._values.latency
-        #: Clocks between frames.
-        self.interval = max(s.interval for s in (*before, *self._finders.values(), self._values))
-
-        self._watched: list[tuple[Probe, stream.Interface, dict[str, Value]]] = []
-        self.probes = [stage.probe for stage in before]
-        for group, finder in self._finders.items():
-            probes = [*finder.probes, *self._values.probes[group], *self._watch(group)]
-            if group.shared:  # In the model's trace it follows the rows' solutions.
-                solution = whole.depth * (options.mode == "hybrid")
-                probes = [replace(probe, solutions=(solution,)) for probe in probes]
-            self.probes += probes
-        ports = {"i": sink(whole.syndrome_column), "o": source(self._values.o.payload.shape())}
-        super().__init__(ports | ({"erasures": sink(whole.erasure_column)} if before else {}))
-
-    def _watch(self, group: RowGroup) -> list[Probe]:
-        """Probes on a group's locators, and on the error values, whichever candidate gave them."""
-        located, evaluated, probes = self._finders[group].o, self._values.o, []
-        errors = symbols(evaluated.payload.errors, group.column_bits // group.locators)
-        for lane in range(group.locators):
-            stem = f"{group.name}{lane}"
-            result = {
-                key: symbols(located.payload[key], field.width // group.locators)[lane]
-                for key, field in group.locator
-            }
-            own = {"errors": Cat(errors[lane :: group.locators])}
-            for stage, port, fields, count, beats in (
-                ("locator", located, result, 1, 1),
-                ("error_values", evaluated, own, group.shape.columns, group.shape.phases),
-            ):
-                wires = {k: words(f"{stem}_{k}", len(v) // count, count) for k, v in fields.items()}
-                probe = Probe(stage, Signal(name=f"{stem}_{stage}_valid"), wires)
-                probe = replace(
-                    probe, solutions=group.solutions(lane), beats=beats if group.shared else 1
+            steps = [
+                replace(p, solutions=own, run=1 if group.shared else group.rounds)
+                for p in bank.probes
+            ]
+            self.probes += [*steps, self._locator_probes[-1]]
+            self.probes += [
+                replace(engine.probes[i], solutions=own, engine=number, engines=plan.engines)
+                for number, engine in enumerate(self._engines)
+            ]
+        for lane in range(1 if group.shared else group.lanes):
+            bits, stem = group.column_bits if group.shared else group.code.m, f"{group.name}{lane}"
+            self._error_probes.append(
+                Probe(
+                    "error_values",
+                    Signal(name=f"{stem}_valued"),
+                    {"errors": words(f"{stem}_errors", bits, group.shape.columns)},
+                    solutions([*group.in_lane(lane)]),
+                    beats=group.shape.phases if group.shared else 1,
+                    unchosen=True,
                 )
-                self._watched.append((probe, port, fields))
-                probes.append(probe)
-        return probes
+            )
+        self.probes += self._error_probes
+
+        ports = {"i": sink(group.held_syndromes), "o": source(payloads.errors(plan))}
+        if plan.erasures:
+            ports |= {key: sink(group.syndrome_column) for key in ("i", "shortened")}
+            ports["erasures"] = sink(group.erasure_column)
+        super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.error_values = values = self._values
-        takers = [finder.i for finder in self._finders.values()]
-        if self._shortening:
-            m.submodules.shortening = shortening = self._shortening
-            broadcast(m, self.erasures, shortening.erasures, values.erasures)
-            broadcast(m, shortening.o, *takers)
-            takers = [shortening.i]
-        broadcast(m, self.i, *takers, values.syndromes)
-        for group, finder in self._finders.items():
-            m.submodules["synthesizer" if group.shared else "row_synthesizers"] = finder
-            wiring.connect(m, finder.o, getattr(values, locator_port(group)))
-        wiring.connect(m, values.o, wiring.flipped(self.o))
-        for probe, port, fields in self._watched:
-            probe.watch(m, transfer(port), **fields)
+        plan, group, engines = self._plan, self._plan.group, self._engines
+        for number, bank in enumerate(self._banks):
+            m.submodules["synthesizer" + f"_{number}" * (not group.shared)] = bank
+        for number, engine in enumerate(engines):
+            m.submodules[f"engine_{number}"] = engine
+        syndromes = stream.Signature(group.shape.rounds * group.column_bits).create(
+            path=("syndromes",)
+        )
+        locators = stream.Signature(payloads.locators(plan)).create(path=("locators",))
+
+        takers = [(bank.i, 1) for bank in self._banks]
+        if plan.erasures:
+            raw, beats = self.i, self.shortened if group.shared else self._row_by_row(m)
+            join(m, syndromes, raw)
+            flags = self.erasures
+            deal(m, "flags", flags, [engine.erasures for engine in engines], flags.payload.last)
+        else:
+            readout = Readout(group, None if group.shared else plan.turns)
+            raw = beats = through(m, "readout", wiring.flipped(self.i), readout)
+            takers += [(syndromes, 1)] * (not plan.schedule.gives_syndromes)
+        fork(m, beats, *takers)
+        for number, bank in enumerate(self._banks):
+            fill(m, bank.i, beats, **({} if group.shared else self._own(beats.payload, number)))
+        if not plan.schedule.gives_syndromes:
+            m.d.comb += syndromes.payload.eq(raw.payload.symbols)
+            deal(m, "syndromes", syndromes, [e.syndromes for e in engines], raw.payload.last)
+
+        found = [bank.o.payload for bank in self._banks]
+        join(m, locators, *(bank.o for bank in self._banks))
+        assign(m, locators, **{k: Cat(own[k] for own in found) for k in found[0].shape().members})
+        deal(m, "locators", locators, [engine.locators for engine in engines], Const(1))
+        gather(m, "errors", [engine.o for engine in engines], self.o, self.o.payload.last)
+
+        for probe, own in zip(self._locator_probes, found, strict=True):
+            probe.watch(m, transfer(locators), locator=own.locator, length=own.length)
+        count = len(self._error_probes)
+        errors = symbols(self.o.payload.errors, group.column_bits // count)
+        for lane, probe in enumerate(self._error_probes):
+            probe.watch(m, transfer(self.o), errors=Cat(errors[lane::count]))
         return m
+
+    def _own(self, beat: data.View, number: int) -> dict[str, Value]:
+        """One synthesizer's part of a beat that has a job's rows."""
+        plan, degrees = self._plan, self._plan.schedule.degrees
+        sizes = {"symbols": plan.group.code.m, "usable": 1}
+        fields = {key: Cat(symbols(beat[key], n)[number :: plan.width]) for key, n in sizes.items()}
+        if len(degrees) > 1:
+            kinds = [degrees.index(plan.group.degree_of(rows[number])) for rows in plan.rows]
+            count = len(plan.turns)
+            by_phase = [tuple(kinds[i : i + count]) for i in range(0, len(kinds), count)]
+            fields["kind"] = pick(
+                beat.phase, by_phase, lambda own: pick(beat.turn, own, Value.cast)
+            )
+        return fields
+
+    def _row_by_row(self, m: Module) -> stream.Interface:
+        """The shortened syndromes, as a :class:`Readout` would give them for each job."""
+        plan, group, given = self._plan, self._plan.group, self.shortened
+        sizes = {"symbols": group.code.m, "usable": 1}
+        word = data.StructLayout({key: len(given.payload[key]) for key in sizes})
+        frames = -(-(group.lines + Table.latency + plan.reading + 1) // plan.clocks)
+        m.submodules.table = table = Table(word, group.lines, 1, plan.jobs, frames)
+        join(m, table.i, given)
+        fill(m, table.i, given)
+
+        beats = stream.Signature(Readout.beat(group, plan.turns)).create(path=("rows",))
+        pipeline, read = Pipeline(m, beats), table.o.payload
+        fields = {"last": read.last, "turn": read.repeat}
+        for key, size in sizes.items():
+            items, rounds = symbols(read.word[key], size), range(group.shape.rounds)
+            jobs = [
+                Cat(items[i * group.lanes + n] for i in rounds for n in own) for own in plan.turns
+            ]
+            fields[key] = select(read.repeat, jobs)
+        m.d.comb += [
+            table.o.ready.eq(pipeline.advance),
+            beats.valid.eq(pipeline.register("row_valid", table.o.valid, flag=True)),
+        ]
+        assign(m, beats, **{key: pipeline.register(f"row_{key}", x) for key, x in fields.items()})
+        return beats

@@ -1,7 +1,9 @@
 """Stream plumbing that knows nothing of codes."""
 
+from .accumulator import Accumulator
 from .banks import BANK, BankedFifo
-from .delay import Turn, delay, pick
+from .credit import Credit
+from .delay import Turn, delay, pick, wrapping
 from .fifo import Fifo
 from .framer import Framer, framed
 from .gearbox import Gather, Scatter
@@ -14,33 +16,40 @@ from .handshake import (
     fork,
     join,
     named,
+    pulses,
+    scaled,
     select,
+    share,
     sink,
     source,
     through,
     transfer,
 )
 from .passes import Pass
-from .shelf import Shelf, queue
+from .ram import Ram, is_macro
+from .replay import Replay
+from .shelf import Shelf, places_for, queue
 from .skid import SkidBuffer
-from .stamp import Stamp
-from .table import Collect, Ring, Store, Table
-from .timed import Timed
+from .table import Collect, Store, Table
+from .timed import Timed, counted, counting_clocks, later, summed
+from .turns import deal, gather
 
 __all__ = [
     "BANK",
+    "Accumulator",
     "BankedFifo",
     "Collect",
+    "Credit",
     "Fifo",
     "Framer",
     "Gather",
     "Pass",
     "Pipeline",
-    "Ring",
+    "Ram",
+    "Replay",
     "Scatter",
     "Shelf",
     "SkidBuffer",
-    "Stamp",
     "Store",
     "Table",
     "Timed",
@@ -48,17 +57,29 @@ __all__ = [
     "assign",
     "broadcast",
     "count_ones",
+    "counted",
+    "counting_clocks",
+    "deal",
     "delay",
     "fill",
     "fork",
     "framed",
+    "gather",
+    "is_macro",
     "join",
+    "later",
     "named",
     "pick",
+    "places_for",
+    "pulses",
     "queue",
+    "scaled",
     "select",
+    "share",
     "sink",
     "source",
+    "summed",
     "through",
     "transfer",
+    "wrapping",
 ]

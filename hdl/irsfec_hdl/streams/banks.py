@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from amaranth.hdl import Cat, Module, Signal, Value
-from amaranth.lib import memory, wiring
+from amaranth.lib import wiring
 
 from .delay import Turn
 from .fifo import Fifo
 from .handshake import named, select, sink, source, transfer
+from .ram import Ram
 
 #: No block RAM is deeper.
 BANK = 1 << 14
@@ -16,7 +17,7 @@ _READ_AHEAD, _SLACK = 16, 4
 
 
 class BankedFifo(wiring.Component):
-    """Holds at least ``depth`` beats, in banks of ``bank``.
+    """Holds at least ``depth`` beats, in banks of up to ``bank``, a power of two.
 
     Its RAMs lie all over a device, so only registers drive them, and no stall reaches them: they
     are read ahead into a short queue.
@@ -25,7 +26,7 @@ class BankedFifo(wiring.Component):
     latency = 4 + Fifo.latency
 
     def __init__(self, width: int, depth: int, bank: int = BANK) -> None:
-        self._width, self._bank, self._banks = width, bank, -(-(depth + _SLACK) // bank)
+        self._width, self._bank, self._size = width, bank, depth + _SLACK
         super().__init__({"i": sink(width), "o": source(width)})
 
     def elaborate(self, platform: object) -> Module:
@@ -38,7 +39,7 @@ class BankedFifo(wiring.Component):
             m.d.sync += register.eq(value)
             return register
 
-        size = self._bank * self._banks
+        size = self._size
         # One less than the number of beats in the RAMs, so that the sign bit is the empty flag.
         bits = size.bit_length() + 1
         stored = Signal(bits, init=(1 << bits) - 1)
@@ -51,28 +52,23 @@ class BankedFifo(wiring.Component):
         crowded = later("crowded", ~stored[-1] & (stored >= size - _SLACK), flag=True)
         m.d.comb += self.i.ready.eq(~crowded)
 
-        write_at, read_at = (
-            Turn(m, "write_at", self._bank, push),
-            Turn(m, "read_at", self._bank, pop),
+        sizes = [min(self._bank, size - start) for start in range(0, size, self._bank)]
+
+        def address(name: str, step: Value) -> tuple[Value, Value]:
+            count, bits = Turn(m, name, size, step).index, self._bank.bit_length() - 1
+            return count[:bits], count[bits:]
+
+        (write_at, write_bank), (read_at, read_bank) = (
+            address("write_at", push),
+            address("read_at", pop),
         )
-        write_bank = Turn(m, "write_bank", self._banks, push & write_at.last)
-        read_bank = Turn(m, "read_bank", self._banks, pop & read_at.last)
-        words = []
-        for number in range(self._banks):
-            m.submodules[f"ram_{number}"] = ram = memory.Memory(
-                shape=self._width, depth=self._bank, init=[], attrs={"no_rw_check": 1}
-            )
-            write, read = ram.write_port(), ram.read_port()
-            read.data.name = f"bank{number}_read"
-            m.d.comb += [
-                write.addr.eq(write_at.index),
-                write.data.eq(data),
-                write.en.eq(push & (write_bank.index == number)),
-                read.addr.eq(read_at.index),
-            ]
-            words.append(later(f"bank{number}_word", read.data))
+        found = []
+        for number, words in enumerate(sizes):
+            m.submodules[f"ram_{number}"] = ram = Ram(self._width, words)
+            ram.write(m, push & (write_bank == number), write_at, data)
+            found.append(later(f"bank{number}_word", ram.read(m, read_at)))
         m.d.comb += [
             head.i.valid.eq(later("found", later("read", pop, flag=True), flag=True)),
-            head.i.payload.eq(select(later("found_in", later("read_in", read_bank.index)), words)),
+            head.i.payload.eq(select(later("found_in", later("read_in", read_bank)), found)),
         ]
         return m

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar
 
-from amaranth.hdl import Const, Module, Mux, Signal, Value
-from amaranth.lib import memory
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from .handshake import select
+from .handshake import named, select
+from .ram import Ram
 
 #: Up to this length, a RAM would be made of LUTs, and flip-flops take none.
 _SHALLOW = 16
@@ -38,34 +38,39 @@ def delay(
 
 def _in_ram(m: Module, value: Signal, length: int, step: Value, restart: Value | None) -> Signal:
     """The RAM's own output register and one more are the last two stages."""
-    name, stored = value.name, length - 2
-    size = 1 << stored.bit_length()
-    m.submodules[f"{name}_ram"] = ram = memory.Memory(
-        shape=len(value), depth=size, init=[], attrs={"no_rw_check": 1}
-    )
-    write, read = ram.write_port(), ram.read_port()
-    read.data.name = f"{name}_read"
-    write_at = Signal(range(size), name=f"{name}_write_address")
-    read_at = Signal(range(size), name=f"{name}_read_address", init=size - stored)
+    name, size = value.name, length - 1
+    m.submodules[f"{name}_ram"] = ram = Ram(len(value), size)
+    # The word that is read is the oldest, and is the next to be written over.
+    read_at = Signal(range(size), name=f"{name}_read_address")
+    write_at = Signal(range(size), name=f"{name}_write_address", init=size - 1)
+    wraps = named(m, f"{name}_wraps", read_at == size - 1)
     filled = Signal(name=f"{name}_filled")
     out = Signal.like(value, name=f"{name}_after{length}")
-    m.d.comb += [
-        write.addr.eq(write_at),
-        write.data.eq(value),
-        write.en.eq(step),
-        read.addr.eq(read_at),
-        read.en.eq(step),
-    ]
-    forgets = restart is not None or not value.reset_less
+    ram.write(m, step, write_at, value)
+    word, forgets = ram.read(m, read_at, step), restart is not None or not value.reset_less
     with m.If(step):
-        m.d.sync += [write_at.eq(write_at + 1), read_at.eq(read_at + 1)]
-        m.d.sync += out.eq(Mux(filled, read.data, value.init) if forgets else read.data)
+        m.d.sync += [write_at.eq(read_at), read_at.eq(Mux(wraps, 0, read_at + 1))]
+        m.d.sync += out.eq(Mux(filled, word, value.init) if forgets else word)
         if forgets:
-            m.d.sync += filled.eq(filled | (write_at == stored))
+            m.d.sync += filled.eq(filled | wraps)
     if restart is not None:
         with m.If(restart):
             m.d.sync += [signal.eq(signal.init) for signal in (write_at, read_at, filled, out)]
     return out
+
+
+def wrapping(m: Module, name: str, length: int, step: Value, stride: int = 1) -> Value:
+    """A count that goes round ``length`` multiples of ``stride``."""
+    if length == 1:
+        return Const(0, 0)
+    count = Signal(range(length * stride), name=name)
+    with m.If(step):
+        m.d.sync += count.eq(count + stride)
+        if (length * stride).bit_count() > 1:  # It only rises, so its zeros need no test.
+            last = (length - 1) * stride
+            with m.If(Cat(count[i] for i in range(len(count)) if last >> i & 1).all()):
+                m.d.sync += count.eq(0)
+    return count
 
 
 class Turn:

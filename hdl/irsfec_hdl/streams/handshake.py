@@ -23,6 +23,11 @@ def source(payload: ShapeLike) -> wiring.Member:
     return wiring.Out(stream.Signature(payload))
 
 
+def pulses(payload: ShapeLike) -> stream.Signature:
+    """A stream that cannot stall: its source has made sure of room beforehand."""
+    return stream.Signature(payload, always_ready=True)
+
+
 def transfer(port: stream.Interface) -> Value:
     """High on the clocks at which a beat moves."""
     return port.valid & port.ready
@@ -70,6 +75,14 @@ def count_ones(bits: Value) -> Value:
     return (count_ones(bits[:half]) + count_ones(bits[half:]))[: len(bits).bit_length()]
 
 
+def scaled(count: Value, factor: int, rest: Value) -> Value:
+    """``count * factor + rest``, for a ``rest`` under ``factor``. A power of two takes no logic."""
+    if factor.bit_count() == 1:
+        return Cat(rest, Const(0, factor.bit_length() - 1 - len(rest)), count)
+    shifts = [i for i in range(factor.bit_length() * bool(len(count))) if factor >> i & 1]
+    return sum((count.shift_left(i) for i in shifts), rest)
+
+
 def fork(
     m: Module, upstream: stream.Interface, *branches: tuple[stream.Interface, ValueLike]
 ) -> None:
@@ -88,6 +101,19 @@ def broadcast(m: Module, upstream: stream.Interface, *takers: stream.Interface) 
     """Hand each beat, with its payload, to all of these streams on the same clock."""
     fork(m, upstream, *((port, 1) for port in takers))
     m.d.comb += [port.payload.eq(upstream.payload) for port in takers]
+
+
+def share(m: Module, upstream: stream.Interface, *takers: stream.Interface) -> None:
+    """Offer each beat to all of these streams until each has taken it, in its own time."""
+    m.d.comb += [port.payload.eq(upstream.payload) for port in takers]
+    if len(takers) == 1:
+        return join(m, takers[0], upstream)
+    served = Signal(len(takers))
+    ready = served | Cat(port.ready for port in takers)
+    m.d.comb += upstream.ready.eq(ready.all())
+    m.d.comb += [port.valid.eq(upstream.valid & ~served[i]) for i, port in enumerate(takers)]
+    with m.If(upstream.valid):
+        m.d.sync += served.eq(Mux(upstream.ready, 0, ready))
 
 
 def join(m: Module, downstream: stream.Interface, *upstreams: stream.Interface) -> None:

@@ -23,29 +23,28 @@ class Shelf(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         places = range(self.latency)
-        full = [Signal(name=f"place{i}_full") for i in places]
-        free: list[Value] = [~flag for flag in full]
-        if len(free) > 1:
-            free[-1] = named(m, "advance", free[-1] | self.o.ready)
+        empty = [Signal(name=f"place{i}_empty", init=1) for i in places]
+        leaving: list[Value] = [self.o.ready]
+        for i in reversed(places[1:]):
+            leaving.insert(0, named(m, f"place{i}_free", empty[i] | leaving[0]))
         valid, word = self.i.valid, self.i.payload
-        for i, leaving in zip(places, [*free[1:], self.o.ready], strict=True):
+        for i, free in zip(places, [empty[0], *leaving], strict=False):
             held = Signal(self._width, name=f"place{i}_word", reset_less=True)
-            with m.If(free[i]):
-                m.d.sync += [full[i].eq(valid), held.eq(word)]
-            with m.Elif(leaving):
-                m.d.sync += full[i].eq(0)
-            valid, word = full[i], held
-        m.d.comb += [self.i.ready.eq(free[0]), self.o.valid.eq(valid), self.o.payload.eq(word)]
+            with m.If(free):
+                m.d.sync += [empty[i].eq(~valid), held.eq(word)]
+            if not i:
+                with m.Elif(leaving[0]):
+                    m.d.sync += empty[0].eq(1)
+            valid, word = ~empty[i], held
+        m.d.comb += [self.i.ready.eq(empty[0]), self.o.valid.eq(valid), self.o.payload.eq(word)]
         return m
 
 
-def queue(payload: ShapeLike, period: int, wait: int, use: int = 0, words: int = 1) -> Shelf | Fifo:
-    """A queue that is never full when ``words`` come every ``period`` clocks.
+def queue(payload: ShapeLike, places: int) -> Shelf | Fifo:
+    """A queue for so many words that come at least two clocks apart, and no slower than a Fifo."""
+    return Shelf(payload, places) if places <= Fifo.latency else Fifo(payload, places)
 
-    They are wanted up to ``wait`` clocks later, and then stay for ``use`` more. The latency is
-    at most that of a :class:`Fifo`.
-    """
-    places = words * -(-(max(wait, Fifo.latency) + use) // (period - 1))
-    if words == 1 and places <= Fifo.latency:
-        return Shelf(payload, places)
-    return Fifo(payload, places + 1)
+
+def places_for(period: int, wait: int, use: int = 0) -> int:
+    """Those that a word needs if one comes every ``period`` clocks, waits, and is then in use."""
+    return -(-(max(wait, Fifo.latency) + use) // (period - 1))

@@ -1,0 +1,82 @@
+"""A rough area in gate equivalents, which only has to rank the plans for one decoder."""
+
+from __future__ import annotations
+
+from ..shape import COLUMN
+from ..streams.ram import MACRO_BITS, MACRO_WORDS, is_macro
+from .solver import RING_PHASES, SolverPlan
+
+_FLIP_FLOP, _MULTIPLEXER, _CONTROL = 5.7, 2.2, 300
+#: A RAM macro's fixed cost, and that of a bit in it.
+_MACRO, _BIT = 4000, 1.0
+_SMALL_BUFFER = 48_000
+
+
+def memory(words: int, width: int) -> float:
+    """A RAM with its addresses."""
+    if is_macro(words, width):
+        return _CONTROL + _MACRO + _BIT * words * width
+    return _CONTROL + (_FLIP_FLOP + _MULTIPLEXER) * words * width
+
+
+def frame_buffer(bits: int) -> float:
+    """What latency costs. A large buffer is dense on a chip, and takes none of an FPGA's logic."""
+    return _BIT * min(bits, _SMALL_BUFFER) + _BIT / 50 * max(bits - _SMALL_BUFFER, 0)
+
+
+def logic(plan: SolverPlan) -> float:
+    """A solver without its lists of corrections."""
+    group, m = plan.group, plan.group.code.m
+    multiplier, constant, register = 3.3 * m * m, 0.6 * m * m, (_FLIP_FLOP + _MULTIPLEXER) * m
+    terms, schedule = group.degree + 1, plan.schedule
+    synthesizer = 2.0 * multiplier * -(-terms // schedule.slices) + 4 * _CONTROL
+    synthesizer += (2 + 2 * schedule.group.depth) * terms * _FLIP_FLOP * m
+    if plan.queued:
+        beats = schedule.group.lines * schedule.group.shape.phases
+        synthesizer += memory(beats, schedule.beat.size)
+
+    column = sum(group.column.values())
+    search = (
+        terms * (register + constant * (plan.columns + (not plan.cyclic)))
+        + 2 * register * plan.columns
+    )
+    listed = memory(plan.search_slots * plan.degree, column + plan.columns)
+    places = (1 if plan.holds_locator else plan.value_slots) * (1 + schedule.gives_syndromes)
+    unit = (2 + plan.chain_rows) * multiplier + (5 + 2 * plan.chain_rows) * register
+    chain = listed + places * plan.degree * _FLIP_FLOP * m + plan.roots * unit
+    chain += (6 + plan.chain_rows) * multiplier + (12 + 6 * plan.chain_rows) * register
+    if plan.erasures:
+        chain += plan.degree * (multiplier + 2 * register) + memory(2 * plan.degree, column)
+    words = plan.value_tables * plan.degree * group.shape.phases
+    syndromes = 0 if schedule.gives_syndromes else memory(words, group.column_bits)
+    counting = 10 * group.code.n * plan.counts_columns + 10 * group.degree**2 * bool(plan.rule)
+    engine = plan.locators * search + plan.chains * chain + syndromes + counting + 4 * _CONTROL
+    return plan.locators * plan.synthesizers * synthesizer + plan.engines * engine
+
+
+def lists(plan: SolverPlan, frames: int) -> float:
+    """Its lists of corrections, for so many frames."""
+    phases, width = plan.group.shape.phases, plan.correction_bits
+    count, words = plan.engines * plan.group.lanes // plan.chain_rows, frames * plan.degree
+    if phases >= RING_PHASES:
+        return count * memory(words * phases, width + 1)
+    if shifts_lists(plan, frames):
+        return count * _shift_registers(words, width)
+    return count * phases * memory(list_words(words, width + 2), width + 2)
+
+
+def shifts_lists(plan: SolverPlan, frames: int) -> bool:
+    """Whether shift registers can hold the corrections, and are smaller than a RAM."""
+    words, width = frames * plan.degree, plan.correction_bits
+    smaller = _shift_registers(words, width) < memory(list_words(words, width + 2), width + 2)
+    return smaller and plan.group.shape == COLUMN
+
+
+def list_words(words: int, width: int) -> int:
+    """A list's depth: what it needs, or that of the smallest macro if that is cheaper."""
+    least = max(MACRO_WORDS, -(-MACRO_BITS // width), words)
+    return min(words, least, key=lambda depth: memory(depth, width))
+
+
+def _shift_registers(words: int, width: int) -> float:
+    return _CONTROL + _FLIP_FLOP * words * width

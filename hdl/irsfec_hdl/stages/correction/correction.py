@@ -1,0 +1,76 @@
+"""The frame buffer, and the addition of the error values."""
+
+from __future__ import annotations
+
+from amaranth.hdl import Module, Mux
+from amaranth.lib import data, wiring
+
+from ...streams import (
+    BANK,
+    BankedFifo,
+    Fifo,
+    SkidBuffer,
+    assign,
+    fork,
+    named,
+    queue,
+    sink,
+    source,
+    transfer,
+)
+
+
+class Correction(wiring.Component):
+    """Keeps received columns for ``delay`` clocks, until their errors are known, and adds them.
+
+    ``received`` takes a frame's ``beats``, with a framing ``fault`` on the last one. ``errors``
+    takes as many of ``error_column``: the values, with the frame's verdict. ``o`` gives the
+    corrected ``symbols`` with that verdict. A fault overrides it, and leaves the frame as it was.
+    """
+
+    #: From an error column in to its corrected column out.
+    latency = SkidBuffer.latency
+
+    def __init__(self, beats: int, error_column: data.StructLayout, delay: int) -> None:
+        self._beats, self._delay = beats, delay
+        verdict = dict(error_column.members)
+        self._bits = verdict.pop("errors")
+        super().__init__(
+            {
+                "received": sink(data.StructLayout({"symbols": self._bits, "last": 1, "fault": 3})),
+                "errors": sink(error_column),
+                "o": source(data.StructLayout({"symbols": self._bits, **verdict})),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        kind = BankedFifo if self._delay > BANK else Fifo
+        m.submodules.frame_buffer = frames = kind(self._bits, self._delay)
+        m.submodules.fault_queue = faults = queue(3, -(-self._delay // self._beats) + 1)
+        m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
+        wiring.connect(m, skid.o, wiring.flipped(self.o))
+
+        received, errors = self.received.payload, self.errors.payload
+        fork(m, self.received, (frames.i, 1), (faults.i, received.last))
+        # A frame and its fault are here long before its errors.
+        m.d.comb += [
+            frames.i.payload.eq(received.symbols),
+            faults.i.payload.eq(received.fault),
+            skid.i.valid.eq(self.errors.valid),
+            self.errors.ready.eq(skid.i.ready),
+            frames.o.ready.eq(transfer(self.errors)),
+            faults.o.ready.eq(transfer(self.errors) & errors.last),
+        ]
+        faulty = named(m, "faulty", faults.o.payload.any())
+        assign(
+            m,
+            skid.i,
+            symbols=frames.o.payload ^ Mux(faulty, 0, errors.errors),
+            reason=Mux(faulty, faults.o.payload, errors.reason),
+            count=Mux(faulty, 0, errors.count),
+            last=errors.last,
+        )
+        if "rows" in errors.shape().members:
+            assign(m, skid.i, rows=errors.rows | faulty.replicate(len(errors.rows)))
+        return m

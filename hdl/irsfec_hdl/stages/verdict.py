@@ -1,0 +1,155 @@
+"""A frame's reason and its count of changed columns, from its jobs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from irsfec import Reason
+
+from ..gf import symbols
+from ..plan import SolverPlan
+from ..streams import Timed, Turn, assign, counted, counting_clocks, later, pulses, select, summed
+from . import payloads
+
+_REASONS = Reason.TOO_MANY_ERASURES, Reason.TOO_MANY_ERRORS, Reason.INVALID_LOCATOR
+
+
+class Verdict(wiring.Component):
+    """Sums up the faults of a frame's jobs.
+
+    Rows with their own locators fail one by one, and the first gives the reason. A shared locator
+    fails if any row does, or if the rows' spare syndromes are fewer than its length: equation (10).
+    """
+
+    def __init__(self, plan: SolverPlan) -> None:
+        self._plan = plan
+        fields = payloads.verdict(plan) | ({"scattered": 1} if plan.rule else {})
+        if plan.counts_columns:
+            del fields["count"]
+        super().__init__(
+            {"i": In(pulses(payloads.found(plan))), "o": Out(pulses(data.StructLayout(fields)))}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        plan, found = self._plan, self.i.payload
+        job = Turn(m, "job", plan.jobs, self.i.valid)
+        ending = self.i.valid & job.last
+        flags = [
+            found[k] if k in found.shape().members else Const(0, plan.chains)
+            for k in payloads.FAULTS
+        ]
+        if not plan.counts_columns:  # Every job has the same locator and the same roots.
+            reason = _reason(flags)
+            assign(m, self.o, reason=reason, count=Mux(reason.any(), 0, found.length))
+            m.d.comb += self.o.valid.eq(ending)
+        else:
+            ending = later(m, "ending", ending, flag=True)
+            (self._shared if plan.group.shared else self._alone)(m, job, flags)
+            m.d.comb += self.o.valid.eq(ending)
+        if plan.rule:
+            assign(m, self.o, scattered=later(m, "scattered", found.scattered, plan.counts_columns))
+        return m
+
+    def _alone(self, m: Module, job: Turn, flags: list[Value]) -> None:
+        plan = self._plan
+        reasons = [_reason([own[i] for own in flags]) for i in range(plan.chains)]
+        rows = Signal(plan.jobs * plan.width, reset_less=True)
+        reason = Signal(3, reset_less=True)
+        with m.If(self.i.valid):
+            m.d.sync += [
+                rows.eq(Cat(rows[plan.width :], *(own.any() for own in reasons))),
+                reason.eq(_first([Mux(job.index == 0, 0, reason), *reasons])),
+            ]
+        order = [row for own in plan.rows for row in own]
+        assign(
+            m,
+            self.o,
+            reason=reason,
+            rows=Cat(rows[order.index(r)] for r in range(plan.group.depth)),
+        )
+
+    def _shared(self, m: Module, job: Turn, flags: list[Value]) -> None:
+        plan, found, fresh = self._plan, self.i.payload, job.index == 0
+        faults = Signal(len(flags), reset_less=True)
+        spare = Signal(range(sum(plan.group.parity) + 1), reset_less=True)
+        length = Signal.like(found.length, name="length", reset_less=True)
+        real = plan.group.lanes - (plan.jobs - 1) * plan.width  # The last job may repeat rows.
+        added = symbols(found.spare, len(found.spare) // plan.chains)
+        added[real:] = [Mux(job.last, 0, own) for own in added[real:]]
+        with m.If(self.i.valid):
+            m.d.sync += [
+                faults.eq(Mux(fresh, 0, faults) | Cat(own.any() for own in flags)),
+                spare.eq(summed([*added, Mux(fresh, 0, spare)])),
+                length.eq(found.length),
+            ]
+        assign(m, self.o, reason=_reason([faults[0], faults[1] | (spare < length), faults[2]]))
+
+
+class ColumnCount(wiring.Component):
+    """Counts the columns that any row changes: it marks them, and then counts the marks."""
+
+    def __init__(self, plan: SolverPlan) -> None:
+        self._plan = plan
+        changes = data.StructLayout({**payloads.columns(plan), "last": 1})
+        super().__init__({"i": In(changes), "o": Out(pulses(payloads.verdict(plan)["count"]))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        plan, n, beat = self._plan, self._plan.group.code.n, self._plan.group.shape.columns
+        marks, bits = Signal(n, name="changed"), plan.group.column
+        added = Const(0, n)
+        for i in range(plan.chains):
+            where = Cat(
+                self.i[key][i * bits[key] : (i + 1) * bits[key]] for key in ("place", "beat")
+            )
+            half = max(len(where) // 2, bits["place"])
+            indices = [column // beat << bits["place"] | column % beat for column in range(n)]
+            low = Signal(min(1 << half, max(indices) + 1), name=f"chain{i}_low")
+            high = Signal((max(indices) >> half) + 1, name=f"chain{i}_high")
+            m.d.comb += [low.eq(self.i.used[i] << where[:half]), high.eq(1 << where[half:])]
+            lows = Cat(low[index % (1 << half)] for index in indices)
+            added |= lows & Cat(high[index >> half] for index in indices)
+
+        job = Turn(m, "job", plan.jobs, self.i.last)
+        reading = Signal()
+        part = Turn(m, "part", plan.count_steps, reading)
+        m.d.sync += reading.eq((self.i.last & job.last) | (reading & ~part.last))
+        m.d.sync += marks.eq(marks | added)
+        with m.If(reading & part.last):
+            m.d.sync += marks.eq(0)
+
+        size = -(-n // plan.count_steps)
+        parts = symbols(Cat(marks, Const(0, size * plan.count_steps - n)), size)
+        count, wait = (
+            counted(m, "count", later(m, "read", select(part.index, parts))),
+            1 + counting_clocks(size),
+        )
+        adding, done = (
+            Timed(m, name, value, 1, flag=True)
+            for name, value in (("adding", reading), ("done", reading & part.last))
+        )
+        total = Signal(len(self.o.payload), reset_less=True)
+        m.d.sync += total.eq(Mux(adding.at(wait + 1), total, 0) + count)
+        m.d.comb += [self.o.valid.eq(done.at(wait + 1)), self.o.payload.eq(total)]
+        return m
+
+
+def _reason(faults: Sequence[Value]) -> Value:
+    """That of the first of :data:`FAULTS` that holds."""
+    reason = Const(Reason.NONE, 3)
+    for fault, own in reversed([*zip(faults, _REASONS, strict=True)]):
+        reason = Mux(fault, Const(own, 3), reason)
+    return reason
+
+
+def _first(reasons: Sequence[Value]) -> Value:
+    """The first of these that is not 0, by a balanced tree."""
+    if len(reasons) == 1:
+        return reasons[0]
+    half = len(reasons) // 2
+    return Mux(Cat(reasons[:half]).any(), _first(reasons[:half]), _first(reasons[half:]))
