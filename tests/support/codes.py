@@ -1,7 +1,9 @@
 """Random codes, frames and errors."""
 
 import math
+import re
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 
@@ -81,7 +83,30 @@ def random_core(rng, **limits):
         with suppress(ValueError):
             check_beat(code, options)
             if options.beat != code.depth:
-                return code, options
+                return code, random_limits(rng, code, options)
+
+
+def random_limits(rng, code, options):
+    """These options with, by chance, a risk, a radius and a limit on the latency."""
+    if options.mode == "hybrid" and rng.random() < 0.6:
+        options = replace(options, risk=float(rng.choice([1, 0.1, 1e-2, 1e-4])))
+    if rng.random() < 0.3:
+        options = replace(options, radius=int(rng.integers(code.t_max + 1)))
+    if rng.random() < 0.3:
+        least = least_latency(code, options)
+        options = replace(options, max_latency=int(rng.integers(least, least * 5 // 4 + 1)))
+    return options
+
+
+def least_latency(code, options):
+    """As the refusal of a lower one names it."""
+    from irsfec_hdl.export.design import build_cores
+
+    try:
+        build_cores(code, replace(options, max_latency=1), ["decoder"])
+    except ValueError as refusal:
+        return int(re.search(r"the least is (\d+)", str(refusal))[1])
+    raise AssertionError("a latency of one clock was accepted")
 
 
 def random_chain(rng):

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+import traceback
+import warnings
 from collections.abc import Collection
 from dataclasses import asdict
 from os import PathLike
@@ -44,7 +47,6 @@ def generate(
     if blocks and options.symbols(outer) != outer.depth:
         raise ValueError("the blocks take a column a beat; leave out the beat, or the blocks")
     storage.check_destination(Path(out_dir), FORMAT)
-    from ..inner import check_receiver, check_transmitter
     from .blocks import block_tops
     from .verilog import convert
 
@@ -55,12 +57,7 @@ def generate(
     settled: dict[str, Any] = {"risk": options.policy.risk_for(outer)}
     if isinstance(code, ConcatenatedCode):
         settled |= {"soft_bits": options.soft_width, "positions": options.test_positions}
-        # Before any core is built: Amaranth warns about each part that is then left unused.
-        if "transmitter" in wanted:
-            check_transmitter(code)
-        if "receiver" in wanted:
-            check_receiver(code, options)
-    built = {name: _build(name, code, options) for name in wanted}
+    built = build_cores(code, options, wanted)
     if "decoder" in built:
         settled["engines"] = built["decoder"].engines
     tops = block_tops(outer) if blocks else {}
@@ -102,6 +99,27 @@ def core_names(code: IRSCode | ConcatenatedCode) -> tuple[str, ...]:
     """The cores that :func:`generate` makes for a code."""
     whole_chain = ("transmitter", "receiver") if isinstance(code, ConcatenatedCode) else ()
     return ("encoder", "decoder", *whole_chain)
+
+
+def build_cores(
+    code: IRSCode | ConcatenatedCode, options: HardwareOptions, names: Collection[str]
+) -> dict[str, AxiCore]:
+    """The cores as Amaranth components, or a refusal with no warnings about their unused parts."""
+    from amaranth.hdl import UnusedElaboratable
+
+    from ..inner import check_receiver, check_transmitter
+
+    if isinstance(code, ConcatenatedCode) and "transmitter" in names:
+        check_transmitter(code)
+    if isinstance(code, ConcatenatedCode) and "receiver" in names:
+        check_receiver(code, options)
+    try:
+        return {name: _build(name, code, options) for name in names}
+    except ValueError as refusal:
+        with warnings.catch_warnings(action="ignore", category=UnusedElaboratable):
+            traceback.clear_frames(refusal.__traceback__)
+            gc.collect()
+        raise
 
 
 def _build(name: str, code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> AxiCore:

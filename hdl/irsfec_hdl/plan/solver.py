@@ -104,7 +104,7 @@ class SolverPlan:
 
     @property
     def counts_columns(self) -> bool:
-        """The changed columns must be counted. Otherwise they are as many as the locator's roots."""
+        """The changed columns must be counted. Otherwise they are as many as the roots."""
         return self.erasures or not self.group.shared
 
     # ---- The synthesizer

@@ -70,7 +70,7 @@ class Belief(wiring.Component):
         return m
 
     def _rows(self, m: Module) -> tuple[Value, Value, Value, Value]:
-        """Whether a row passes, the columns that it changes, its evidence, and if it is the last."""
+        """Whether a row passes, the columns that it changes, its evidence, and if it is last."""
         plan, group, degree = self._plan, self._plan.group, self._plan.group.degree
         given = {
             key: later(m, key, self.i[key], flag=key in ("used", "last"))

@@ -13,6 +13,7 @@ from ..streams import (
     assign,
     broadcast,
     later,
+    pulses,
     queue,
     sink,
     source,
@@ -82,7 +83,7 @@ class Engine(wiring.Component):
         return m
 
     def _offer(self, m: Module, freeing: Value | None) -> Value:
-        """Offer the locators to each job's search, and keep them until its values are ``freeing``."""
+        """Offer the locators to each job's search, and keep them until ``freeing``."""
         plan, search, given = self._plan, self._search.i, self.locators
 
         def polynomials(word: data.View) -> Value:
@@ -146,7 +147,7 @@ class Engine(wiring.Component):
 
 
 def _kept(m: Module, name: str, given: stream.Interface, places: int, done: Value) -> data.View:
-    """The oldest of the words that were given, until it is ``done``. It is there in three clocks."""
+    """The oldest word that was given, until it is ``done``. It is there in three clocks."""
     m.submodules[f"{name}_queue"] = kept = queue(given.payload.shape(), places)
     m.d.comb += [
         kept.i.valid.eq(given.valid),

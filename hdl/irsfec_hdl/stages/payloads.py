@@ -60,7 +60,7 @@ def columns(plan: SolverPlan) -> dict[str, int]:
 def values(plan: SolverPlan) -> data.StructLayout:
     """Those :func:`columns`, with each row's value.
 
-    A job has one ``slot`` for each of the most errata that it can have, used or not, up to a ``last``.
+    A job has one ``slot`` for each erratum that it can have, used or not, up to a ``last``.
     """
     fields = {"values": plan.width * plan.group.code.m, "slot": 1, "last": 1}
     return data.StructLayout({**columns(plan), **fields})

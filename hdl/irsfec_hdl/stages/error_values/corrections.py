@@ -45,10 +45,7 @@ class Corrections(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         plan, group = self._plan, self._plan.group
-        if shifts_lists(plan, plan.frames):
-            read = self._from_registers(m)
-        else:
-            read = self._from_rams(m)
+        read = (self._from_registers if shifts_lists(plan, plan.frames) else self._from_rams)(m)
         size = plan.chain_rows * group.code.m
         assign(m, self.o, errors=Cat(zip(*(symbols(own, size) for own in read), strict=True)))
         return m

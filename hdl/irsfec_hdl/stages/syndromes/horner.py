@@ -15,6 +15,7 @@ from ...rows import RowGroup
 from ...streams import (
     Accumulator,
     Turn,
+    assign,
     delay,
     named,
     sink,

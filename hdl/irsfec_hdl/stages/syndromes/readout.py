@@ -17,6 +17,7 @@ from ...streams import (
     Ram,
     Turn,
     assign,
+    named,
     select,
     share,
     sink,
