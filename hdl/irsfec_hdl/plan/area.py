@@ -41,7 +41,7 @@ def logic(plan: SolverPlan) -> float:
         + 2 * register * plan.columns
     )
     listed = memory(plan.search_slots * plan.degree, column + plan.columns)
-    places = (1 if plan.holds_locator else plan.value_slots) * (1 + schedule.gives_syndromes)
+    places = plan.value_slots * (1 + schedule.gives_syndromes) - plan.keeps_locator
     unit = (2 + plan.chain_rows) * multiplier + (5 + 2 * plan.chain_rows) * register
     chain = listed + places * plan.degree * _FLIP_FLOP * m + plan.roots * unit
     chain += (6 + plan.chain_rows) * multiplier + (12 + 6 * plan.chain_rows) * register
@@ -49,7 +49,8 @@ def logic(plan: SolverPlan) -> float:
         chain += plan.degree * (multiplier + 2 * register) + memory(2 * plan.degree, column)
     words = plan.value_tables * plan.degree * group.shape.phases
     syndromes = 0 if schedule.gives_syndromes else memory(words, group.column_bits)
-    counting = 10 * group.code.n * plan.counts_columns + 10 * group.degree**2 * bool(plan.rule)
+    counting = (7 + 2 * plan.chains) * group.code.n * plan.counts_columns
+    counting += 10 * group.degree**2 * bool(plan.rule)
     engine = plan.locators * search + plan.chains * chain + syndromes + counting + 4 * _CONTROL
     return plan.locators * plan.synthesizers * synthesizer + plan.engines * engine
 

@@ -17,8 +17,6 @@ from .shortening import ShorteningPlan
 
 #: From this many phases on, the rows of a lane share one RAM for their corrections.
 RING_PHASES = 3
-#: The most columns that are counted on one clock, unless frames are short.
-_COUNTED = 32
 
 
 def readout_latency(group: RowGroup) -> int:
@@ -98,9 +96,19 @@ class SolverPlan:
         return self.group.rounds if self.erasures else self.group.degree
 
     @property
+    def reuses_roots(self) -> bool:
+        """One search serves several jobs."""
+        return self.group.shared and self.jobs > 1 and not self.erasures
+
+    @property
     def holds_locator(self) -> bool:
-        """One locator serves several jobs."""
-        return self.group.shared and self.jobs > 1
+        """One locator serves several jobs, which search again for their own erasures."""
+        return self.group.shared and self.jobs > 1 and self.erasures
+
+    @property
+    def searches(self) -> int:
+        """Those in a frame."""
+        return 1 if self.reuses_roots else self.jobs
 
     @property
     def counts_columns(self) -> bool:
@@ -151,6 +159,12 @@ class SolverPlan:
     def cyclic(self) -> bool:
         """The locator itself stands for the column before the first, so it is loaded by a step."""
         return root_power(self.group.code, self.group.code.n) == 1
+
+    @property
+    def keeps_locator(self) -> bool:
+        """The search's terms end as the locator that they began as, and stay for the values."""
+        whole = self.cyclic and self.group.code.n % self.columns == 0
+        return whole and self.search_slots == 1 and not self.erasures
 
     @property
     def marked(self) -> int:
@@ -234,19 +248,11 @@ class SolverPlan:
 
     # ---- The verdict. Times count from the start of the last job's values.
 
-    @cached_property
-    def count_steps(self) -> int:
-        return max(min(-(-self.group.code.n // _COUNTED), self.clocks // 16), 1)
-
-    @property
-    def count_start(self) -> int:
-        """When the last changed column is known. Only an erased symbol needs its value for that."""
-        return self.valued + 1 if self.erasures else self.summed
-
     @property
     def counted(self) -> int:
-        columns = -(-self.group.code.n // self.count_steps)
-        return self.count_start + self.count_steps + 2 + counting_clocks(columns)
+        """When the changed columns are counted. Only an erased symbol needs its value for that."""
+        known = self.valued + 1 if self.erasures else self.summed
+        return known + 3 + counting_clocks(self.chains)
 
     @property
     def weighed(self) -> int:
@@ -260,16 +266,15 @@ class SolverPlan:
 
     @cached_property
     def job_rest(self) -> int:
-        """The pause after a job's values, in which its rows are weighed."""
-        weighing = self.width + 1 + self.last_unit - self.degree if self.rule else 0
-        return max(weighing, 2 - self.value_steps, 0)
+        """The pause after a job's values, while its rows are weighed or its roots come round."""
+        needed = max((self.width + 1) * bool(self.rule), Fifo.latency * self.reuses_roots)
+        return max(needed + self.last_unit - self.degree, 2 - self.value_steps, 0)
 
     @cached_property
     def frame_rest(self) -> int:
-        """The pause after a frame's, in which its columns are counted and weighed."""
-        counting = self.count_steps + 1 + self.last_unit - self.degree
+        """The pause after a frame's, in which its columns are weighed."""
         weighing = self.width + self.group.degree - self.value_steps
-        return max(self.job_rest, counting * self.counts_columns, weighing * bool(self.rule))
+        return max(self.job_rest, weighing * bool(self.rule))
 
     # ---- The whole
 
@@ -277,7 +282,8 @@ class SolverPlan:
     def pace(self) -> int:
         """The clocks between a frame's jobs."""
         fed = self.synthesis_interval if self.jobs > 1 and not self.group.shared else 0
-        stages = self.search_steps, self.errata_clocks, self.value_steps + self.job_rest
+        searching = self.search_steps * (not self.reuses_roots)
+        stages = searching, self.errata_clocks, self.value_steps + self.job_rest
         return max(self.spacing, fed, *stages)
 
     @cached_property
@@ -300,7 +306,7 @@ class SolverPlan:
     def engines(self) -> int:
         """How many copies of all that follows the synthesizer take frames in turn."""
         busy = max(self.pace, self.value_steps + self.frame_rest)
-        if self.holds_locator and not self.erasures:
+        if self.reuses_roots:
             busy = max(busy, self.searched + self.value_steps + 1)
         return -(-(self.last_job + busy) // self.clocks)
 
@@ -315,6 +321,8 @@ class SolverPlan:
     @cached_property
     def search_slots(self) -> int:
         """The jobs that may be between the start of their search and the end of the next stage."""
+        if self.reuses_roots:
+            return 1
         return self._jobs_in(self.searched + (self.errata_clocks or self.value_steps))
 
     @cached_property

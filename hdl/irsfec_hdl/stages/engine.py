@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 
 from ..gf import symbols
@@ -17,6 +17,7 @@ from ..streams import (
     queue,
     sink,
     source,
+    through,
     transfer,
 )
 from . import payloads
@@ -59,12 +60,13 @@ class Engine(wiring.Component):
             wiring.connect(m, search.found, errata.found_in)
             broadcast(m, self.syndromes, errata.syndromes, forney.syndromes)
             m.d.comb += search.freed.eq(errata.freeing)
-            self._offer(m, None)
+            self._offer(m)
             polynomials = _kept(m, "errata", errata.polynomials, plan.value_slots, forney.freeing)
         else:
             if syndrome_port(plan):
                 wiring.connect(m, wiring.flipped(self.syndromes), forney.syndromes)
-            polynomials = self._offer(m, forney.freeing)
+            self._offer(m)
+            polynomials = self._polynomials(m, forney.freeing)
         wiring.connect(m, before.marks, forney.marks)
         wiring.connect(m, before.found, forney.found)
         m.d.comb += [
@@ -82,44 +84,40 @@ class Engine(wiring.Component):
         assign(m, self.o, errors=errors, last=corrections.o.payload.last)
         return m
 
-    def _offer(self, m: Module, freeing: Value | None) -> Value:
-        """Offer the locators to each job's search, and keep them until ``freeing``."""
-        plan, search, given = self._plan, self._search.i, self.locators
-
-        def polynomials(word: data.View) -> Value:
-            locators = symbols(word.locator, plan.group.locator["locator"].width)
-            more = [word.syndromes] if plan.schedule.gives_syndromes else []
-            return Cat(*(own[plan.group.code.m :] for own in locators), *more)
-
+    def _offer(self, m: Module) -> None:
+        """Offer the locators to each search."""
+        plan, search, given = self._plan, self._search.i, wiring.flipped(self.locators)
         if not plan.holds_locator:
-            wiring.connect(m, wiring.flipped(given), search)
-            if freeing is None:
-                return Const(0)
-            taken = pulses(payloads.polynomials(plan)).create(path=("taken",))
-            m.d.comb += [
-                taken.valid.eq(transfer(given)),
-                taken.payload.eq(polynomials(given.payload)),
-            ]
-            return _kept(m, "locator", taken, plan.value_slots, freeing)
-
-        m.submodules.locator = held = Shelf(given.payload.shape(), 1)
-        wiring.connect(m, wiring.flipped(given), held.i)
-        started = transfer(search) & Turn(m, "searched_job", plan.jobs, transfer(search)).last
-        done = started if freeing is None else freeing & Turn(m, "job", plan.jobs, freeing).last
-        searched = Signal()
-        m.d.sync += searched.eq((searched | started) & ~done)
+            return wiring.connect(m, given, search)
+        held = through(m, "locator", given, Shelf(given.payload.shape(), 1))
+        job = Turn(m, "searched_job", plan.jobs, transfer(search))
         m.d.comb += [
-            search.valid.eq(held.o.valid & ~searched),
-            search.payload.eq(held.o.payload),
-            held.o.ready.eq(done),
+            search.valid.eq(held.valid),
+            search.payload.eq(held.payload),
+            held.ready.eq(search.ready & job.last),
         ]
-        return polynomials(held.o.payload)
+
+    def _polynomials(self, m: Module, freeing: Value) -> Value:
+        """Keep what came with each search until its values are ``freeing``."""
+        plan, given = self._plan, self.locators.payload
+
+        def terms(locators: Value) -> Value:
+            each = symbols(locators, plan.group.locator["locator"].width)
+            return Cat(own[plan.group.code.m :] for own in each)
+
+        kept = [terms(self._search.kept)] if plan.keeps_locator else []
+        words = [terms(given.locator)] * (not kept)
+        if words := words + ([given.syndromes] if plan.schedule.gives_syndromes else []):
+            taken = pulses(len(Cat(words))).create(path=("taken",))
+            m.d.comb += [taken.valid.eq(transfer(self.locators)), taken.payload.eq(Cat(words))]
+            kept.append(_kept(m, "locator", taken, plan.value_slots, freeing))
+        return Cat(kept)
 
     def _judge(self, m: Module, forney: Forney) -> Value:
         """Put the frame's verdict on its beats. Returns the clock before the first may leave."""
         plan, done = self._plan, transfer(self.o) & self.o.payload.last
         m.submodules.verdict = verdict = Verdict(plan)
-        m.d.comb += [verdict.i.valid.eq(forney.freeing), verdict.i.payload.eq(forney.judged)]
+        m.d.comb += [verdict.i.valid.eq(forney.ending), verdict.i.payload.eq(forney.judged)]
         known = _kept(m, "verdict", verdict.o, plan.frames, done)
         assign(m, self.o, **{k: known[k] for k in known.shape().members if k != "scattered"})
         job = Turn(m, "valued_job", plan.jobs, forney.o.last)

@@ -34,7 +34,8 @@ class RootSearch(wiring.Component):
 
     ``marks`` gives the columns that have a root or an erasure, and ``found`` then the verdict.
     Neither can stall, so a job starts only if the next stage has ``freed`` a place for it.
-    ``erasures`` takes a frame's flags as they arrive.
+    ``erasures`` takes a frame's flags as they arrive. If the plan says so, the locators are
+    ``kept`` from the end of the search until then.
     """
 
     def __init__(self, plan: SolverPlan) -> None:
@@ -55,18 +56,18 @@ class RootSearch(wiring.Component):
             "marks": Out(pulses(payloads.marks(plan, plan.columns))),
             "found": Out(pulses(payloads.found(plan))),
         }
-        super().__init__(
-            ports | ({"erasures": sink(plan.group.erasure_column)} if plan.erasures else {})
-        )
+        if plan.erasures:
+            ports["erasures"] = sink(plan.group.erasure_column)
+        if plan.keeps_locator:
+            ports["kept"] = Out(payloads.locators(plan)["locator"].width)
+        super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         plan, steps = self._plan, self._plan.search_steps
-        length = plan.pace if plan.jobs > 1 else max(steps, 2)
-        sweep, slots = (
-            Pass(m, length),
-            Credit(m, "jobs", plan.search_slots, transfer(self.i), self.freed),
-        )
+        length = plan.pace if plan.searches > 1 else max(steps, 2)
+        sweep = Pass(m, length)
+        slots = Credit(m, "jobs", plan.search_slots, transfer(self.i), self.freed)
         m.d.comb += self.i.ready.eq(sweep.run(1, self.i.valid & slots.room) & slots.room)
         searching, ending = sweep.running, sweep.running & sweep.loading
         if length > steps:
@@ -78,16 +79,20 @@ class RootSearch(wiring.Component):
         valid = Timed(m, "valid", searching, 2 - plan.marked, flag=True)
         last = Timed(m, "last", ending, 2 - plan.marked, flag=True)
         locators = symbols(self.i.payload.locator, plan.group.locator["locator"].width)
-        roots = [
-            later(
-                m,
-                f"{name}root",
-                self._zeros(m, name, locator, sweep.loading) & self._inside(last.at(-1)),
-            )
-            for name, locator in zip(self._names, locators, strict=True)
-        ]
+        loading, moving = sweep.loading, Const(1)
+        if plan.keeps_locator:
+            loading, moving = slots.room, named(m, "moving", slots.room | (searching & ~ending))
+        roots, terms = [], []
+        for name, locator in zip(self._names, locators, strict=True):
+            terms.append(Signal(len(locator), name=f"{name}terms", reset_less=True))
+            stepped, zeros = self._step(m, name, locator, terms[-1], loading)
+            with m.If(moving):
+                m.d.sync += terms[-1].eq(stepped)
+            roots.append(later(m, f"{name}root", zeros & self._inside(last.at(-1))))
+        if plan.keeps_locator:
+            m.d.comb += self.kept.eq(Cat(terms))
         erased = self._flags(m, searching, last.at(0)) if plan.erasures else []
-        job = Turn(m, "probed_job", plan.jobs if plan.group.shared else 1, last.at(0))
+        job = Turn(m, "probed_job", plan.searches if plan.group.shared else 1, last.at(0))
         for probe, root in zip(self.probes, roots, strict=True):
             probe.watch(m, valid.at(0) & (job.index == 0), root=root)
 
@@ -126,30 +131,27 @@ class RootSearch(wiring.Component):
         sent = (self._plan.group.code.n - 1) % columns + 1
         return Cat(Const(1).replicate(sent), (~last).replicate(columns - sent))
 
-    def _zeros(self, m: Module, name: str, locator: Value, loading: Value) -> Value:
-        """Whether the locator is 0 at each column, on the clock before the marks are due."""
+    def _step(
+        self, m: Module, name: str, locator: Value, terms: Value, loading: Value
+    ) -> tuple[Value, Value]:
+        """The next terms, and which columns' sums are 0 on the clock before the marks are due."""
         plan, code = self._plan, self._plan.group.code
+        gf = Arithmetic(m, code.field)
         # A power of x moves no root. Small powers make small multipliers, so the terms count from
         # the middle one, and stand for the middle column, or for the last if that spares a product.
-        gf, middle = (
-            Arithmetic(m, code.field),
-            plan.columns - 1 if plan.cyclic else plan.columns // 2,
-        )
+        middle = plan.columns - 1 if plan.cyclic else plan.columns // 2
         powers = [j - plan.group.degree // 2 for j in range(plan.group.degree + 1)]
         stride = [root_power(code, power * plan.columns) for power in powers]
-        start = [root_power(code, power * (1 - code.n + middle)) for power in powers]
-        terms = Signal(len(locator), name=f"{name}terms", reset_less=True)
         if plan.cyclic:
-            m.d.sync += terms.eq(gf.constant_multiply(Mux(loading, locator, terms), stride))
+            stepped = gf.constant_multiply(Mux(loading, locator, terms), stride)
         else:
+            start = [root_power(code, power * (1 - code.n + middle)) for power in powers]
             loaded = gf.constant_multiply(locator, start)
-            m.d.sync += terms.eq(Mux(loading, loaded, gf.constant_multiply(terms, stride)))
+            stepped = Mux(loading, loaded, gf.constant_multiply(terms, stride))
 
         def sums(parity: int) -> Value:
-            own, offsets = (
-                Cat(symbols(terms, code.m)[parity::2]),
-                range(-middle, plan.columns - middle),
-            )
+            own = Cat(symbols(terms, code.m)[parity::2])
+            offsets = range(-middle, plan.columns - middle)
             if plan.columns == 1:
                 return gf.sum(own)
             weights = [[root_power(code, j * i) for i in offsets] for j in powers[parity::2]]
@@ -160,7 +162,7 @@ class RootSearch(wiring.Component):
             for i, kind in enumerate(("even", "odd"))
         )
         zeros = Cat(a == b for a, b in zip(even, odd, strict=True))
-        return later(m, f"{name}zero", zeros, plan.marked - 3)
+        return stepped, later(m, f"{name}zero", zeros, plan.marked - 3)
 
     def _flags(self, m: Module, searching: Value, last: Value) -> list[Value]:
         """For each of the job's rows, the erasure flags of the columns that were searched."""
@@ -207,11 +209,11 @@ class RootSearch(wiring.Component):
         """The checks on the counts. That of equation (10) on all rows together comes later."""
         plan, group = self._plan, self._plan.group
         done = counting_clocks(plan.columns) + 1
-        job = Turn(m, "job", plan.jobs, last.at(done))
+        job = Turn(m, "job", plan.searches, last.at(done))
         lengths = symbols(claimed, group.rounds.bit_length())
         fields: dict[str, list[Value]] = {key: [] for key in (*payloads.FAULTS, "spare")}
         for i in range(plan.chains):
-            length, rows = lengths[i % len(lengths)], [own[i] for own in plan.rows]
+            length, rows = lengths[i % len(lengths)], [own[i] for own in plan.rows[: plan.searches]]
             too_long = job.pick([group.t_max(row) for row in rows], length.__gt__)
             if flagged:
                 parity = job.pick([group.parity[row] for row in rows], Value.cast)

@@ -12,10 +12,24 @@ from irsfec import Reason
 
 from ..gf import symbols
 from ..plan import SolverPlan
-from ..streams import Timed, Turn, assign, counted, counting_clocks, later, pulses, select, summed
+from ..streams import (
+    Turn,
+    assign,
+    counted,
+    counting_clocks,
+    later,
+    merged,
+    named,
+    pulses,
+    select,
+    select_wide,
+    summed,
+)
 from . import payloads
 
 _REASONS = Reason.TOO_MANY_ERASURES, Reason.TOO_MANY_ERRORS, Reason.INVALID_LOCATOR
+#: The marks of columns are kept in words, with this many bits of address within one.
+_WORD_PLACES = 4
 
 
 class Verdict(wiring.Component):
@@ -91,7 +105,7 @@ class Verdict(wiring.Component):
 
 
 class ColumnCount(wiring.Component):
-    """Counts the columns that any row changes: it marks them, and then counts the marks."""
+    """Counts the columns that any row changes: each has a mark, and counts as that is first set."""
 
     def __init__(self, plan: SolverPlan) -> None:
         self._plan = plan
@@ -100,42 +114,44 @@ class ColumnCount(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        plan, n, beat = self._plan, self._plan.group.code.n, self._plan.group.shape.columns
-        marks, bits = Signal(n, name="changed"), plan.group.column
-        added = Const(0, n)
-        for i in range(plan.chains):
-            where = Cat(
-                self.i[key][i * bits[key] : (i + 1) * bits[key]] for key in ("place", "beat")
-            )
-            half = max(len(where) // 2, bits["place"])
-            indices = [column // beat << bits["place"] | column % beat for column in range(n)]
-            low = Signal(min(1 << half, max(indices) + 1), name=f"chain{i}_low")
-            high = Signal((max(indices) >> half) + 1, name=f"chain{i}_high")
-            m.d.comb += [low.eq(self.i.used[i] << where[:half]), high.eq(1 << where[half:])]
-            lows = Cat(low[index % (1 << half)] for index in indices)
-            added |= lows & Cat(high[index >> half] for index in indices)
+        plan, bits, beat = self._plan, self._plan.group.column, self._plan.group.shape.columns
+        columns = [
+            Cat(self.i[key][i * bits[key] : (i + 1) * bits[key]] for key in ("place", "beat"))
+            for i in range(plan.chains)
+        ]
+        split = min(-(-len(columns[0]) // 2), _WORD_PLACES)
+        words: dict[int, list[int]] = {}
+        for column in range(plan.group.code.n):
+            word, place = divmod(column // beat << bits["place"] | column % beat, 1 << split)
+            words.setdefault(word, []).append(place)
 
-        job = Turn(m, "job", plan.jobs, self.i.last)
-        reading = Signal()
-        part = Turn(m, "part", plan.count_steps, reading)
-        m.d.sync += reading.eq((self.i.last & job.last) | (reading & ~part.last))
-        m.d.sync += marks.eq(marks | added)
-        with m.If(reading & part.last):
-            m.d.sync += marks.eq(0)
+        ending = self.i.last & Turn(m, "job", plan.jobs, self.i.last).last
+        waking = Signal(init=1)
+        m.d.sync += waking.eq(0)
+        clearing = named(m, "clearing", ending | waking)
+        lows = [named(m, f"chain{i}_place", 1 << own[:split]) for i, own in enumerate(columns)]
+        table = [Const(0, 1 << split)] * (max(words) + 1)
+        for word, places in words.items():
+            marks = Signal(len(places), name=f"changed{word}", reset_less=True)
+            hits = [self.i.used[i] & (own[split:] == word) for i, own in enumerate(columns)]
+            added = merged([Mux(hit, low, 0) for hit, low in zip(hits, lows, strict=True)])
+            added = added if plan.chains > 1 else lows[0]
+            with m.If(named(m, f"changed{word}_writing", Cat(*hits, clearing).any())):
+                m.d.sync += marks.eq(Mux(clearing, 0, marks | Cat(added[i] for i in places)))
+            own = dict(zip(places, marks, strict=True))
+            table[word] = Cat(own.get(i, Const(0, 1)) for i in range(1 << split))
 
-        size = -(-n // plan.count_steps)
-        parts = symbols(Cat(marks, Const(0, size * plan.count_steps - n)), size)
-        count, wait = (
-            counted(m, "count", later(m, "read", select(part.index, parts))),
-            1 + counting_clocks(size),
-        )
-        adding, done = (
-            Timed(m, name, value, 1, flag=True)
-            for name, value in (("adding", reading), ("done", reading & part.last))
-        )
-        total = Signal(len(self.o.payload), reset_less=True)
-        m.d.sync += total.eq(Mux(adding.at(wait + 1), total, 0) + count)
-        m.d.comb += [self.o.valid.eq(done.at(wait + 1)), self.o.payload.eq(total)]
+        firsts = []
+        for i, column in enumerate(columns):
+            twins = Cat(self.i.used[j] & (columns[j] == column) for j in range(i))
+            alone = later(m, f"chain{i}_alone", self.i.used[i] & ~twins.any(), flag=True)
+            read = later(m, f"chain{i}_marks", select_wide(column[split:], table))
+            firsts.append(alone & ~select(later(m, f"chain{i}_bit", column[:split]), list(read)))
+        count = counted(m, "count", later(m, "first", Cat(firsts), flag=True), flag=True)
+        done = later(m, "done", ending, 3 + counting_clocks(plan.chains), flag=True)
+        total = Signal(len(self.o.payload))
+        m.d.sync += total.eq(Mux(done, 0, total) + count)
+        m.d.comb += [self.o.valid.eq(done), self.o.payload.eq(total)]
         return m
 
 

@@ -68,6 +68,19 @@ def select(index: Value, choices: Sequence[Value]) -> Value:
     return Mux(index[bit], select(index, choices[1 << bit :]), select(index, choices[: 1 << bit]))
 
 
+def select_wide(index: Value, words: Sequence[Value]) -> Value:
+    """:func:`select` by one gate for each bit, which is smaller on a chip if the words are many."""
+    if len(words) <= 4:
+        return select(index, words)
+    return merged([Mux(index == i, word, 0) for i, word in enumerate(words)])
+
+
+def merged(words: Sequence[Value]) -> Value:
+    """Their OR, by a balanced tree."""
+    half = len(words) // 2
+    return merged(words[:half]) | merged(words[half:]) if half else words[0]
+
+
 def count_ones(bits: Value) -> Value:
     """The number of bits that are set, by a balanced tree."""
     if not (half := len(bits) // 2):

@@ -48,7 +48,7 @@ def counting_clocks(bits: int) -> int:
     return clocks
 
 
-def counted(m: Module, name: str, bits: Value) -> Value:
+def counted(m: Module, name: str, bits: Value, *, flag: bool = False) -> Value:
     """The number of bits that are set, by a tree with registers in it."""
     if len(bits) == 1:
         return bits
@@ -56,7 +56,7 @@ def counted(m: Module, name: str, bits: Value) -> Value:
     sums, level = [(count_ones(group), len(group)) for group in groups], 0
     while True:
         sums = [
-            (later(m, f"{name}_level{level}_{i}", total[: most.bit_length()]), most)
+            (later(m, f"{name}_level{level}_{i}", total[: most.bit_length()], flag=flag), most)
             for i, (total, most) in enumerate(sums)
         ]
         if len(sums) == 1:

@@ -9,15 +9,18 @@ from ...streams import (
     BANK,
     BankedFifo,
     Fifo,
+    Shelf,
     SkidBuffer,
     assign,
     fork,
     named,
-    queue,
     sink,
     source,
     transfer,
 )
+
+#: The most faults that wait in flip-flops. Each place takes a clock, and no delay is shorter.
+_SHELVED = 6
 
 
 class Correction(wiring.Component):
@@ -47,7 +50,8 @@ class Correction(wiring.Component):
         m = Module()
         kind = BankedFifo if self._delay > BANK else Fifo
         m.submodules.frame_buffer = frames = kind(self._bits, self._delay)
-        m.submodules.fault_queue = faults = queue(3, -(-self._delay // self._beats) + 1)
+        places = -(-self._delay // self._beats) + 1
+        m.submodules.fault_queue = faults = (Shelf if places <= _SHELVED else Fifo)(3, places)
         m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
         wiring.connect(m, skid.o, wiring.flipped(self.o))
 

@@ -12,7 +12,7 @@ from irsfec.code import wire_bases
 
 from ...gf import Arithmetic, invert, inverter_latency, symbols
 from ...plan import SolverPlan
-from ...streams import Credit, Pipeline, Timed, Turn, later, named, pulses, select
+from ...streams import Credit, Pipeline, Timed, Turn, later, named, pulses, select_wide
 from .. import payloads
 from .inputs import failed, found_queue, syndrome_port, syndrome_store
 from .root_list import inverse_locator, root_lists
@@ -28,7 +28,7 @@ class Forney(wiring.Component):
     Each unit has one root, and starts a clock after the one before. So their sums come one a
     clock, and one inverter serves them all. ``o`` gives the values, which are 0 in a failed chain.
 
-    ``polynomials`` must hold until ``freeing``, which also passes the job's verdict to ``judged``.
+    A job is ``ending`` with its verdict on ``judged``. ``polynomials`` must hold until ``freeing``.
     A frame starts only if the corrections of an earlier one have been ``released``.
     """
 
@@ -41,6 +41,7 @@ class Forney(wiring.Component):
                 "found": In(pulses(payloads.found(plan))),
                 "polynomials": In(payloads.polynomials(plan)),
                 "released": In(1),
+                "ending": Out(1),
                 "freeing": Out(1),
                 "judged": Out(payloads.found(plan)),
                 "changes": Out(data.StructLayout({**payloads.columns(plan), "last": 1})),
@@ -52,14 +53,20 @@ class Forney(wiring.Component):
         m = Module()
         plan, lead, width = self._plan, self._plan.value_lead, self._plan.group.code.m
         found = found_queue(m, self.found, plan.value_slots)
-        working, step, taking = self._control(m, found.valid)
-        m.d.comb += [found.ready.eq(self.freeing), self.judged.eq(found.payload)]
-        roots = root_lists(m, plan, self.marks, plan.value_slots, working & taking, self.freeing)
+        job = Turn(m, "job", plan.jobs, self.ending)
+        working, step, taking = self._control(m, found.valid, job)
+        m.d.comb += [
+            self.freeing.eq(self.ending & job.last if plan.reuses_roots else self.ending),
+            found.ready.eq(self.freeing),
+            self.judged.eq(found.payload),
+        ]
+        take = working & taking
+        roots = root_lists(m, plan, self.marks, plan.value_slots, take, self.ending, ~job.last)
 
         def in_turn(key: str) -> list[Value]:
             """For each chain, the symbols of a polynomial from the highest down."""
             own = symbols(self.polynomials[key], plan.degree * width)
-            return [select(step.index, symbols(polynomial, width)[::-1]) for polynomial in own]
+            return [select_wide(step.index, symbols(terms, width)[::-1]) for terms in own]
 
         if plan.schedule.gives_syndromes:
             syndromes = later(m, "syndromes", Cat(in_turn("syndromes")), lead + 1)
@@ -70,7 +77,7 @@ class Forney(wiring.Component):
         # These stand at the clock on which the first unit has its step.
         first = Timed(m, "first", working & (step.index == 0), 1 - lead, flag=True)
         last = Timed(m, "last", working & step.last, 1 - lead, flag=True)
-        ending = Timed(m, "ending", self.freeing, 1 - lead - plan.last_unit - 3, flag=True)
+        ending = Timed(m, "ending", self.ending, 1 - lead - plan.last_unit - 3, flag=True)
         sound = later(m, "sound", ~failed(plan, found.payload), plan.listing)
         rows = symbols(syndromes, plan.chain_rows * width)
         columns, values = [], []
@@ -100,17 +107,16 @@ class Forney(wiring.Component):
         m.d.comb += [self.o["values"].eq(Cat(values)), self.o.slot.eq(slot)]
         return m
 
-    def _control(self, m: Module, offered: Value) -> tuple[Value, Turn, Value]:
+    def _control(self, m: Module, offered: Value, job: Turn) -> tuple[Value, Turn, Value]:
         """Whether a step is issued, which one it is, and whether a unit takes a root on it."""
         plan, working = self._plan, Signal()
         step = Turn(m, "step", plan.degree, working)
         passes = Turn(m, "pass", plan.passes, working & step.last)
-        job = Turn(m, "job", plan.jobs, self.freeing)
-        frames = Credit(m, "frames", plan.frames, self.freeing & job.last, self.released)
+        frames = Credit(m, "frames", plan.frames, self.ending & job.last, self.released)
         resting, taking = Signal(), Signal(init=1)
         m.d.comb += [
             working.eq(offered & frames.room & ~resting),
-            self.freeing.eq(working & step.last & passes.last),
+            self.ending.eq(working & step.last & passes.last),
         ]
         if plan.roots < plan.degree:
             with m.If(working):
@@ -120,7 +126,7 @@ class Forney(wiring.Component):
             due = Mux(job.last, plan.frame_rest, plan.job_rest)
             m.d.sync += [
                 rest.eq(Mux(resting, rest - 1, due)),
-                resting.eq(Mux(resting, rest != 1, self.freeing & (due != 0))),
+                resting.eq(Mux(resting, rest != 1, self.ending & (due != 0))),
             ]
         return working, step, taking
 

@@ -19,6 +19,7 @@ class RootList(wiring.Component):
 
     Each clock with ``take`` high is answered by ``o``, which is not ``used`` once they have run
     out. ``done`` moves on to the next job, whose marks must have come three clocks before.
+    Columns taken while ``again`` is high go to the end of the list, and are the next job's too.
 
     :param marks: their layout.
     :param slots: the most jobs that it holds.
@@ -34,6 +35,7 @@ class RootList(wiring.Component):
                 "marks": In(pulses(marks)),
                 "take": In(1),
                 "done": In(1),
+                **({"again": In(1)} if plan.reuses_roots else {}),
                 "o": Out(data.StructLayout(fields)),
             }
         )
@@ -47,9 +49,12 @@ class RootList(wiring.Component):
         for key in "beat", "place":  # The chains' marks may be for the same columns, or apart.
             bits = payloads.marks(plan, columns)[key].width
             fields[key] = given[key][bits * self._chain * (len(given[key]) > bits) :][:bits]
-        fields["job"] = wrapping(m, "job_in", self._slots, self.marks.valid & given.last)
+        job = wrapping(m, "job", self._slots + plan.reuses_roots, self.done)
+        ended = self.marks.valid & given.last
+        fields["job"] = job if plan.reuses_roots else wrapping(m, "job_in", self._slots, ended)
         layout = data.StructLayout({key: len(value) for key, value in fields.items() if len(value)})
-        m.submodules.words = words = Fifo(layout, self._slots * plan.degree - 2, bare=True)
+        depth = self._slots * plan.degree - 2 + plan.reuses_roots
+        m.submodules.words = words = Fifo(layout, depth, bare=True)
         m.d.comb += words.i.valid.eq(self.marks.valid & given.listed[self._chain])
         assign(m, words.i, **{key: fields[key] for key in layout.members})
 
@@ -57,9 +62,12 @@ class RootList(wiring.Component):
         head = {key: word[key] if key in layout.members else Const(0, 0) for key in fields}
         left = Signal(columns, name="left", reset_less=True) if columns > 1 else Const(1)
         lowest = named(m, "lowest", Cat(bit & ~left[:i].any() for i, bit in enumerate(left)))
-        job = wrapping(m, "job", self._slots, self.done)
         used = named(m, "taken", self.take & loaded & (head["job"] == job))
         m.d.comb += words.o.ready.eq(~loaded | (used & (left == lowest)))
+        if plan.reuses_roots:  # There is one slot, so no marks come meanwhile.
+            with m.If(~self.marks.valid):
+                m.d.comb += words.i.valid.eq(self.again & used & (left == lowest))
+                m.d.comb += [words.i.payload.eq(word), words.i.payload.job.eq(~job)]
         if columns > 1:
             with m.If(used):
                 m.d.sync += left.eq(left ^ lowest)
@@ -95,6 +103,7 @@ def root_lists(
     slots: int,
     take: Value,
     done: Value,
+    again: Value | None = None,
 ) -> list[data.View]:
     """A list for each chain. Returns their outputs."""
     lists = [RootList(plan, chain, marks.payload.shape(), slots) for chain in range(plan.chains)]
@@ -102,6 +111,8 @@ def root_lists(
         m.submodules[f"roots_{chain}"] = own
         m.d.comb += [own.marks.valid.eq(marks.valid), own.marks.payload.eq(marks.payload)]
         m.d.comb += [own.take.eq(take), own.done.eq(done)]
+        if plan.reuses_roots:
+            m.d.comb += own.again.eq(again)
     return [own.o for own in lists]
 
 

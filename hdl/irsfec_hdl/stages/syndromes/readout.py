@@ -19,6 +19,7 @@ from ...streams import (
     assign,
     named,
     select,
+    select_wide,
     share,
     sink,
     source,
@@ -92,7 +93,9 @@ class Readout(wiring.Component):
 
         held = symbols(word, group.code.m)
         index = pipeline.register("read_line", line.index, stages=stages)
-        beats = [select(index, [beat(i, own) for i in range(group.lines)]) for own in self._turns]
+        beats = [
+            select_wide(index, [beat(i, own) for i in range(group.lines)]) for own in self._turns
+        ]
         chosen = select(pipeline.register("read_turn", turn.index, stages=stages), beats)
         flags = [Cat(usable(i, lane) for i in range(stride) for lane in own) for own in self._turns]
         fields = {"usable": select(turn.index, flags), "turn": turn.index, "phase": phase.index}
