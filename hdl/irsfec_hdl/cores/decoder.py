@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, stream
+from amaranth.lib import data, stream, wiring
 
 from irsfec import IRSCode
 
@@ -105,6 +105,7 @@ class Decoder(AxiCore):
     def _build(self, plan: DecoderPlan, options: HardwareOptions, row_flags: int) -> None:
         group, first = self._group, plan.solvers[0]
         self._syndromes = Syndromes(group)
+        self._alternating = first.alternates
         self._shortening = Shortening(first.shortening) if first.shortening else None
         # In the model's trace, a shared solution follows the rows' own.
         self._solvers = [Solver(own, i * group.depth) for i, own in enumerate(plan.solvers)]
@@ -145,7 +146,7 @@ class Decoder(AxiCore):
             for port in flags:
                 assign(m, port, erased=erased, last=column.last)
         else:
-            hand_out(m, self._group, syndromes.o, [solver.i for solver in self._solvers])
+            self._read_out(m)
         self._receive(m, framer.i, beat)
         fork(m, columns, *((port, 1) for port in takers))
         choose(m, self._group, [solver.o for solver in self._solvers], correction.errors)
@@ -164,10 +165,22 @@ class Decoder(AxiCore):
         self.probes.drive(m)
         return m
 
+    def _read_out(self, m: Module) -> None:
+        """Give the solvers their syndromes, from one readout or from one each."""
+        teams = [self._solvers[::-1]] if self._alternating else [[own] for own in self._solvers]
+        readouts = [Readout(self._group, [solver.order for solver in team]) for team in teams]
+        hand_out(m, self._group, self._syndromes.o, [readout.i for readout in readouts])
+        for number, (team, readout) in enumerate(zip(teams, readouts, strict=True)):
+            m.submodules[f"readout_{number}"] = readout
+            for solver, port in zip(team, readout.outputs, strict=True):
+                wiring.connect(m, port, solver.i)
+
     def _shorten(self, m: Module, shortening: Shortening) -> list[stream.Interface]:
         """Give the solvers their syndromes with erasures. Returns the streams for the flags."""
         m.submodules.shortening = shortening
-        beats = through(m, "readout", self._syndromes.o, Readout(self._group))
+        m.submodules.readout_0 = readout = Readout(self._group)
+        hand_out(m, self._group, self._syndromes.o, [readout.i])
+        (beats,) = readout.outputs
         takers = [shortening.i, *(solver.i for solver in self._solvers)]
         fork(m, beats, *((port, 1) for port in takers))
         for port in takers:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..rows import RowGroup
 from ..shape import COLUMN
 from ..streams.ram import MACRO_BITS, MACRO_WORDS, is_macro
 from .solver import RING_PHASES, SolverPlan
@@ -9,7 +10,8 @@ from .solver import RING_PHASES, SolverPlan
 _FLIP_FLOP, _MULTIPLEXER, _CONTROL = 5.7, 2.2, 300
 #: A RAM macro's fixed cost, and that of a bit in it.
 _MACRO, _BIT = 4000, 1.0
-_SMALL_BUFFER = 48_000
+#: A bit of the frame buffer counts for less than its gates, as it takes none of an FPGA's logic.
+_BUFFERED, _SMALL_BUFFER = 0.5, 48_000
 
 
 def memory(words: int, width: int) -> float:
@@ -20,8 +22,13 @@ def memory(words: int, width: int) -> float:
 
 
 def frame_buffer(bits: int) -> float:
-    """What latency costs. A large buffer is dense on a chip, and takes none of an FPGA's logic."""
-    return _BIT * min(bits, _SMALL_BUFFER) + _BIT / 50 * max(bits - _SMALL_BUFFER, 0)
+    """What latency costs. A large buffer is dense on a chip."""
+    return _BUFFERED * min(bits, _SMALL_BUFFER) + _BIT / 50 * max(bits - _SMALL_BUFFER, 0)
+
+
+def readout(group: RowGroup) -> float:
+    """The multiplexers by which the held syndromes are read."""
+    return _MULTIPLEXER * group.depth * group.rounds * group.code.m
 
 
 def logic(plan: SolverPlan) -> float:

@@ -19,6 +19,8 @@ from .solver import SolverPlan
 _SPEEDS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64)
 #: It takes no more columns on a clock than this, unless a beat has more.
 _MAX_COLUMNS = 136
+#: For each solver, its plans and their logic's area.
+_Choices = list[list[tuple[float, SolverPlan]]]
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,15 @@ def plan_decoder(
         clocks += 1
     output = clocks if geared else whole.beats
 
-    def best(leaving: int) -> tuple[float, DecoderPlan]:
-        total, solvers = area.frame_buffer((outside + leaving) * whole.beat_bits), []
-        for own in choices:
+    alternating = [[(size, p.alternating) for size, p in own if p.alternating] for own in choices]
+    ways = [(area.readout(whole) * len(groups), choices)]
+    if len(groups) > 1 and all(alternating):
+        ways.append((area.readout(whole), alternating))
+
+    def sized(leaving: int, total: float, way: _Choices) -> tuple[float, DecoderPlan]:
+        total += area.frame_buffer((outside + leaving) * whole.beat_bits)
+        solvers = []
+        for own in way:
             size, frames, plan = min(
                 (
                     (logic + area.lists(plan, frames), frames, plan)
@@ -75,19 +83,24 @@ def plan_decoder(
             solvers.append(replace(plan, frames=frames))
         return total, DecoderPlan(tuple(solvers))
 
-    least = max(min(plan.latency for _, plan in own) for own in choices)
-    times = {plan.latency for own in choices for _, plan in own if plan.latency >= least}
+    plans = [sized(time, size, way) for size, way in ways for time in _latencies(way)]
+    least = min(plan.latency for _, plan in plans)
     limit = options.max_latency or _usual_latency(groups, shortening, input_clocks, outside)
     if options.max_latency and outside + least > limit:
         raise ValueError(
             f"this decoder cannot have a latency of {limit} clocks: the least is {outside + least}"
             + ", or less with more engines" * bool(options.engines)
         )
-    if quick := [time for time in sorted(times) if outside + time <= limit]:
-        return min(map(best, quick), key=lambda entry: entry[0])[1]
+    if quick := [entry for entry in plans if outside + entry[1].latency <= limit]:
+        return min(quick, key=lambda entry: entry[0])[1]
     # A frame is shorter than its values take, so the last few clocks would cost too much.
-    plans = map(best, sorted(times))
     return min(plans, key=lambda entry: entry[0] * (outside + entry[1].latency) ** 2)[1]
+
+
+def _latencies(choices: _Choices) -> list[int]:
+    """Those of one solver that all others can meet."""
+    least = max(min(plan.latency for _, plan in own) for own in choices)
+    return sorted({plan.latency for own in choices for _, plan in own if plan.latency >= least})
 
 
 def _usual_latency(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from irsfec.belief import Rule
@@ -47,6 +47,8 @@ class SolverPlan:
     roots: int
     #: Jobs start at least this far apart, which may spare the queues a place.
     spacing: int = 0
+    #: It takes turns with the other solver at one readout of the syndromes. The shared is first.
+    alternates: bool = False
     #: The frames whose corrections it can hold.
     frames: int = 1
 
@@ -122,7 +124,7 @@ class SolverPlan:
         """When the synthesizers, or their queues, are offered the first syndromes."""
         start = readout_latency(self.group)
         if not self.shortening:
-            return start
+            return start + (self.alternates and not self.group.shared)
         transposing = 0 if self.group.shared else self.group.lines + Table.latency
         return start + self.shortening.latency + transposing
 
@@ -133,7 +135,15 @@ class SolverPlan:
         own = group.lines * (group.shape.phases if group.shared else 1)
         if not self.queued:
             own = max(own, schedule.clocks - 6 * schedule.slices)
+        own += self.alternates * (2 - group.shared)
         return own + (0 if group.shared else (self.jobs - 1) * self.pace)
+
+    @cached_property
+    def alternating(self) -> SolverPlan | None:
+        """The same plan with :attr:`alternates`, if a beat on every other clock is enough."""
+        if self.queued or self.erasures or self.schedule.opening or readout_latency(self.group) > 1:
+            return None
+        return plan if (plan := replace(self, alternates=True)).slack >= 0 else None
 
     @property
     def slack(self) -> int:
@@ -230,7 +240,14 @@ class SolverPlan:
     def exponent(self, row: int) -> int:
         """The power of 1/X in Forney's formula, as the sums take the row's last syndromes."""
         code = self.group.code
-        return (code.first_root[row] + code.parity[row] - 1) % code.field.order
+        return (code.first_root[row] + code.parity[row] - 1 + self.raised) % code.field.order
+
+    @cached_property
+    def raised(self) -> bool:
+        """The divisor takes one more factor 1/X, which is all that these rows need."""
+        code = self.group.code
+        ends = (code.first_root[row] + code.parity[row] for row in self.group.rows)
+        return not any(end % code.field.order for end in ends)
 
     @cached_property
     def twisted(self) -> bool:

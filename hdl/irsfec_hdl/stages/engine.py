@@ -22,9 +22,10 @@ from ..streams import (
 )
 from . import payloads
 from .belief import Belief
+from .column_count import ColumnCount
 from .error_values import Corrections, Errata, Forney, syndrome_port
 from .root_search import RootSearch
-from .verdict import ColumnCount, Verdict
+from .verdict import Verdict
 
 
 class Engine(wiring.Component):

@@ -23,21 +23,20 @@ from ..streams import (
     select,
     sink,
     source,
-    through,
     transfer,
 )
 from . import payloads
 from .engine import Engine
-from .syndromes import Readout
+from .syndromes import syndrome_beat
 from .synthesizer import SynthesizerBank
 
 
 class Solver(wiring.Component):
     """Finds a frame's errors, with one locator for all rows or with one for each.
 
-    It does so for every frame, so its timing does not depend on the errors. ``i`` takes the held
-    syndromes. In a core with erasures it takes their beats instead, ``shortened`` takes the same
-    after the shortening, and ``erasures`` the flags.
+    It does so for every frame, so its timing does not depend on the errors. ``i`` takes the
+    syndromes from a readout, in its :attr:`order`. In a core with erasures, ``shortened`` takes the
+    same after the shortening, and ``erasures`` the flags.
 
     :param solution: the number of its first solution in the model's trace.
     """
@@ -84,9 +83,10 @@ class Solver(wiring.Component):
             )
         self.probes += self._error_probes
 
-        ports = {"i": sink(group.held_syndromes), "o": source(payloads.errors(plan))}
+        self.order = None if group.shared or plan.erasures else plan.turns
+        ports = {"i": sink(syndrome_beat(group, self.order)), "o": source(payloads.errors(plan))}
         if plan.erasures:
-            ports |= {key: sink(group.syndrome_column) for key in ("i", "shortened")}
+            ports["shortened"] = sink(group.syndrome_column)
             ports["erasures"] = sink(group.erasure_column)
         super().__init__(ports)
 
@@ -109,8 +109,7 @@ class Solver(wiring.Component):
             flags = self.erasures
             deal(m, "flags", flags, [engine.erasures for engine in engines], flags.payload.last)
         else:
-            readout = Readout(group, None if group.shared else plan.turns)
-            raw = beats = through(m, "readout", wiring.flipped(self.i), readout)
+            raw = beats = self.i
             takers += [(syndromes, 1)] * (not plan.schedule.gives_syndromes)
         fork(m, beats, *takers)
         for number, bank in enumerate(self._banks):
@@ -148,7 +147,7 @@ class Solver(wiring.Component):
         return fields
 
     def _row_by_row(self, m: Module) -> stream.Interface:
-        """The shortened syndromes, as a :class:`Readout` would give them for each job."""
+        """The shortened syndromes, as a readout would give them for each job."""
         plan, group, given = self._plan, self._plan.group, self.shortened
         sizes = {"symbols": group.code.m, "usable": 1}
         word = data.StructLayout({key: len(given.payload[key]) for key in sizes})
@@ -157,7 +156,7 @@ class Solver(wiring.Component):
         join(m, table.i, given)
         fill(m, table.i, given)
 
-        beats = stream.Signature(Readout.beat(group, plan.turns)).create(path=("rows",))
+        beats = stream.Signature(syndrome_beat(group, plan.turns)).create(path=("rows",))
         pipeline, read = Pipeline(m, beats), table.o.payload
         fields = {"last": read.last, "turn": read.repeat}
         for key, size in sizes.items():

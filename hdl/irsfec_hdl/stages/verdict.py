@@ -1,4 +1,4 @@
-"""A frame's reason and its count of changed columns, from its jobs."""
+"""A frame's reason, from the faults of its jobs."""
 
 from __future__ import annotations
 
@@ -15,21 +15,13 @@ from ..plan import SolverPlan
 from ..streams import (
     Turn,
     assign,
-    counted,
-    counting_clocks,
     later,
-    merged,
-    named,
     pulses,
-    select,
-    select_wide,
     summed,
 )
 from . import payloads
 
 _REASONS = Reason.TOO_MANY_ERASURES, Reason.TOO_MANY_ERRORS, Reason.INVALID_LOCATOR
-#: The marks of columns are kept in words, with this many bits of address within one.
-_WORD_PLACES = 4
 
 
 class Verdict(wiring.Component):
@@ -102,57 +94,6 @@ class Verdict(wiring.Component):
                 length.eq(found.length),
             ]
         assign(m, self.o, reason=_reason([faults[0], faults[1] | (spare < length), faults[2]]))
-
-
-class ColumnCount(wiring.Component):
-    """Counts the columns that any row changes: each has a mark, and counts as that is first set."""
-
-    def __init__(self, plan: SolverPlan) -> None:
-        self._plan = plan
-        changes = data.StructLayout({**payloads.columns(plan), "last": 1})
-        super().__init__({"i": In(changes), "o": Out(pulses(payloads.verdict(plan)["count"]))})
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        plan, bits, beat = self._plan, self._plan.group.column, self._plan.group.shape.columns
-        columns = [
-            Cat(self.i[key][i * bits[key] : (i + 1) * bits[key]] for key in ("place", "beat"))
-            for i in range(plan.chains)
-        ]
-        split = min(-(-len(columns[0]) // 2), _WORD_PLACES)
-        words: dict[int, list[int]] = {}
-        for column in range(plan.group.code.n):
-            word, place = divmod(column // beat << bits["place"] | column % beat, 1 << split)
-            words.setdefault(word, []).append(place)
-
-        ending = self.i.last & Turn(m, "job", plan.jobs, self.i.last).last
-        waking = Signal(init=1)
-        m.d.sync += waking.eq(0)
-        clearing = named(m, "clearing", ending | waking)
-        lows = [named(m, f"chain{i}_place", 1 << own[:split]) for i, own in enumerate(columns)]
-        table = [Const(0, 1 << split)] * (max(words) + 1)
-        for word, places in words.items():
-            marks = Signal(len(places), name=f"changed{word}", reset_less=True)
-            hits = [self.i.used[i] & (own[split:] == word) for i, own in enumerate(columns)]
-            added = merged([Mux(hit, low, 0) for hit, low in zip(hits, lows, strict=True)])
-            added = added if plan.chains > 1 else lows[0]
-            with m.If(named(m, f"changed{word}_writing", Cat(*hits, clearing).any())):
-                m.d.sync += marks.eq(Mux(clearing, 0, marks | Cat(added[i] for i in places)))
-            own = dict(zip(places, marks, strict=True))
-            table[word] = Cat(own.get(i, Const(0, 1)) for i in range(1 << split))
-
-        firsts = []
-        for i, column in enumerate(columns):
-            twins = Cat(self.i.used[j] & (columns[j] == column) for j in range(i))
-            alone = later(m, f"chain{i}_alone", self.i.used[i] & ~twins.any(), flag=True)
-            read = later(m, f"chain{i}_marks", select_wide(column[split:], table))
-            firsts.append(alone & ~select(later(m, f"chain{i}_bit", column[:split]), list(read)))
-        count = counted(m, "count", later(m, "first", Cat(firsts), flag=True), flag=True)
-        done = later(m, "done", ending, 3 + counting_clocks(plan.chains), flag=True)
-        total = Signal(len(self.o.payload))
-        m.d.sync += total.eq(Mux(done, 0, total) + count)
-        m.d.comb += [self.o.valid.eq(done), self.o.payload.eq(total)]
-        return m
 
 
 def _reason(faults: Sequence[Value]) -> Value:

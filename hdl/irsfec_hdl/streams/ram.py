@@ -8,8 +8,6 @@ from amaranth.lib.wiring import In, Out
 
 #: Memory compilers start at about this size. Anything smaller is built from flip-flops.
 MACRO_WORDS, MACRO_BITS = 32, 1024
-#: A RAM this short and this small would leave most of an FPGA's block RAM empty.
-_DISTRIBUTED_WORDS, _DISTRIBUTED_BITS = 64, 2048
 
 
 def is_macro(words: int, width: int) -> bool:
@@ -20,8 +18,8 @@ def is_macro(words: int, width: int) -> bool:
 class Ram(wiring.Component):
     """A RAM with one write port and one read port, on one clock.
 
-    It has no reset and no initial contents. What is read from an address on the clock at which
-    that is written is never used.
+    It has no reset and no initial contents. A registered read of the address that is being written
+    may give anything.
 
     :param registered: the word comes one clock after its address, and stays while
         ``read_enable`` is low. Otherwise it comes at once, and there is no such enable.
@@ -64,7 +62,7 @@ class Ram(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         attributes: dict[str, int | str] = {"no_rw_check": 1}
-        if self.words <= _DISTRIBUTED_WORDS and self.words * self.width <= _DISTRIBUTED_BITS:
+        if not is_macro(self.words, self.width):
             attributes["ram_style"] = "distributed"
         m.submodules.words = words = memory.Memory(
             shape=self.width, depth=self.words, init=[], attrs=attributes

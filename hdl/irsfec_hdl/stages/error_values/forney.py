@@ -158,10 +158,12 @@ class Forney(wiring.Component):
                 m.d.sync += own.eq(point)
             with m.If(starting):
                 m.d.sync += held["column"].eq(column)
-            raised, divisor = symbols(gf.scale(own, Cat(term, held["divisor"])), width)
+            divisor = held["divisor"]
+            operand = term ^ Mux(starting, 0, divisor) if plan.raised else divisor
+            carried, divisor = symbols(gf.scale(own, Cat(term, operand)), width)
             m.d.sync += [
-                term.eq(coefficients.at(i) ^ Mux(first.at(i), 0, raised)),
-                held["divisor"].eq(term ^ Mux(starting, 0, divisor)),
+                term.eq(coefficients.at(i) ^ Mux(first.at(i), 0, carried)),
+                held["divisor"].eq(divisor if plan.raised else term ^ Mux(starting, 0, divisor)),
                 held["sums"].eq(gf.scale(term, rows) ^ Mux(starting, 0, held["sums"])),
             ]
             result |= Mux(last.at(i + 2) & held["column"].used, Cat(held.values()), 0)

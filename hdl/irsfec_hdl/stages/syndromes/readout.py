@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
-from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 
 from ...gf import symbols
@@ -17,6 +17,7 @@ from ...streams import (
     Ram,
     Turn,
     assign,
+    later,
     named,
     select,
     select_wide,
@@ -26,55 +27,104 @@ from ...streams import (
     transfer,
 )
 
+#: To read row by row, the lanes that go side by side in each turn of a phase. None is by rounds.
+Order = Sequence[Sequence[int]] | None
+
+
+def syndrome_beat(group: RowGroup, order: Order = None) -> data.StructLayout:
+    """A :attr:`RowGroup.syndrome_column` of one turn's lanes, and where it is in the frame."""
+    turns = order or [range(group.lanes)]
+    count = len(turns[0]) * group.shape.rounds
+    fields = {"symbols": count * group.code.m, "usable": count, "turn": range(len(turns))}
+    return data.StructLayout({**fields, "phase": range(group.shape.phases), "last": 1})
+
 
 class Readout(wiring.Component):
-    """Gives the syndromes that ``i`` offers as beats: round by round, or row by row.
+    """Gives the syndromes that ``i`` offers as beats, on one of its ``outputs`` for each order.
 
     Where a beat has all rows, it reads them where they are held, and takes them only with its last
     beat. Rows in phases go into a RAM, which is not written again until all have been read.
     Connect ``i`` by :func:`hand_out`.
 
-    :param turns: to read row by row, the lanes that go side by side in each turn of a phase.
-        ``last`` then marks the end of each turn.
+    Two orders share the multiplexers, on alternate clocks. No synthesizer needs its beats faster.
     """
 
-    def __init__(self, group: RowGroup, turns: Sequence[Sequence[int]] | None = None) -> None:
-        self._group, self._by_row, self._turns = group, bool(turns), turns or [range(group.lanes)]
-        super().__init__(
-            {"i": sink(group.held_syndromes), "o": source(self.beat(group, self._turns))}
-        )
-
-    @staticmethod
-    def beat(group: RowGroup, turns: Sequence[Sequence[int]]) -> data.StructLayout:
-        """A :attr:`RowGroup.syndrome_column` of one turn's lanes, and where it is in the frame."""
-        count = len(turns[0]) * group.shape.rounds
-        fields = {"symbols": count * group.code.m, "usable": count, "turn": range(len(turns))}
-        return data.StructLayout({**fields, "phase": range(group.shape.phases), "last": 1})
+    def __init__(self, group: RowGroup, orders: Sequence[Order] = (None,)) -> None:
+        self._group, self._orders = group, orders
+        ports = {f"o{i}": source(syndrome_beat(group, order)) for i, order in enumerate(orders)}
+        super().__init__({"i": sink(group.held_syndromes), **ports})
+        self.outputs: list[stream.Interface] = [getattr(self, name) for name in ports]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        group, phases, stride = self._group, self._group.shape.phases, self._group.shape.rounds
-        pipeline, step, done = Pipeline(m, self.o), Signal(), Signal()
-        if self._by_row:
-            line = Turn(m, "line", group.lines, step)
-            turn = Turn(m, "turn", len(self._turns), step & line.last)
-            phase = Turn(m, "phase", phases, step & line.last & turn.last)
+        group, phases = self._group, self._group.shape.phases
+        stages, several = readout_latency(group) - 1, len(self._orders) > 1
+        readers = [
+            _Reader(m, group, order, port, f"reader{i}_" * several)
+            for i, (order, port) in enumerate(zip(self._orders, self.outputs, strict=True))
+        ]
+        first, holding, done = readers[0], Signal(), Signal()
+        if several:
+            line, phase = self._alternate(m, readers, holding, done)
         else:
-            turn, phase = Turn(m, "turn", 1, step), Turn(m, "phase", phases, step)
-            line = Turn(m, "line", group.lines, step & phase.last)
-        stages = readout_latency(group) - 1
+            m.d.comb += [first.offered.eq(holding), done.eq(first.done)]
+            line = first.pipeline.register("read_line", first.line.index, stages=stages)
+            phase = first.phase.index
 
-        holding, word = self.i.valid, self.i.payload.syndromes
+        word = self.i.payload.syndromes
         if phases > 1:
             m.submodules.ram = ram = Ram(len(word), phases, registered=bool(stages))
             full = Credit(m, "full", 1, self.i.valid & (self.i.payload.phase == phases - 1), done)
             ram.write(m, self.i.valid, self.i.payload.phase, word)
-            holding, word = full.some, ram.read(m, phase.index, pipeline.advance)
+            word = ram.read(m, phase, first.pipeline.advance)
         m.d.comb += [
-            step.eq(pipeline.advance & holding),
-            done.eq(step & line.last & turn.last & phase.last),
+            holding.eq(full.some if phases > 1 else self.i.valid),
             self.i.ready.eq(full.room if phases > 1 else done),
         ]
+        lines = symbols(word, group.shape.rounds * group.column_bits)
+        chosen = named(m, "chosen_line", select_wide(line, lines))
+        for reader in readers:
+            reader.give(m, chosen, stages)
+        return m
+
+    def _alternate(
+        self, m: Module, readers: list[_Reader], holding: Value, done: Signal
+    ) -> tuple[Value, Value]:
+        """Offer each reader its clocks until both are done. Returns the line and phase to read."""
+        second, served = Signal(name="second_turn"), Signal(len(readers))
+        finished = served | Cat(reader.done for reader in readers)
+        m.d.comb += done.eq(finished.all())
+        m.d.sync += [second.eq(holding & ~second & ~done), served.eq(Mux(done, 0, finished))]
+        for i, reader in enumerate(readers):
+            m.d.comb += reader.offered.eq(holding & (second == i) & ~served[i])
+        # Each stands still on the other's clock, and both start from 0.
+        line = Mux(second, *(reader.line.index for reader in readers))
+        phase = Mux(second, *(reader.phase.index for reader in readers))
+        return later(m, "read_line", line, flag=True), later(m, "read_phase", phase, flag=True)
+
+
+class _Reader:
+    """One order's place in the frame, and its output's registers."""
+
+    def __init__(
+        self, m: Module, group: RowGroup, order: Order, port: stream.Interface, name: str
+    ) -> None:
+        self._group, self._order, self._port = group, order, port
+        self._turns = order or [range(group.lanes)]
+        self.pipeline, self.offered = Pipeline(m, port).named(name), Signal(name=f"{name}offered")
+        step = named(m, f"{name}step", self.pipeline.advance & self.offered)
+        sizes = {"line": group.lines, "turn": len(self._turns), "phase": group.shape.phases}
+        counts = {}
+        for key in sizes if order else reversed(sizes):
+            counts[key] = Turn(m, name + key, sizes[key], step)
+            step &= counts[key].last
+        self.line, self.turn, self.phase = (counts[key] for key in sizes)
+        self.done = named(m, f"{name}done", step)
+
+    def give(self, m: Module, chosen: Value, stages: int) -> None:
+        """Make a beat of the line that was ``chosen``, so many stages after its step."""
+        group, stride, pipeline = self._group, self._group.shape.rounds, self.pipeline
+        line, turn, phase = self.line, self.turn, self.phase
 
         def is_usable(place: int, count: int) -> Value:
             first = -((count + place - group.lines * stride) // stride)
@@ -84,26 +134,21 @@ class Readout(wiring.Component):
             counts = [group.parity[row] for row in group.in_lane(lane)]
             return phase.pick(counts, partial(is_usable, place))
 
-        def beat(index: int, lanes: Sequence[int]) -> Value:
-            rounds = range(index * stride, (index + 1) * stride)
-            return Cat(held[i * group.lanes + lane] for i in rounds for lane in lanes)
+        def each_turn(item: Callable[[int, int], Value]) -> list[Value]:
+            return [Cat(item(i, n) for i in range(stride) for n in own) for own in self._turns]
 
-        def later(name: str, value: Value, *, flag: bool = False) -> Value:
-            return pipeline.register(name, value, stages=stages + 1, flag=flag)
-
-        held = symbols(word, group.code.m)
-        index = pipeline.register("read_line", line.index, stages=stages)
-        beats = [
-            select_wide(index, [beat(i, own) for i in range(group.lines)]) for own in self._turns
-        ]
-        chosen = select(pipeline.register("read_turn", turn.index, stages=stages), beats)
-        flags = [Cat(usable(i, lane) for i in range(stride) for lane in own) for own in self._turns]
-        fields = {"usable": select(turn.index, flags), "turn": turn.index, "phase": phase.index}
-        fields["last"] = line.last if self._by_row else line.last & phase.last
-        m.d.comb += self.o.valid.eq(later("valid", holding, flag=True))
-        assign(m, self.o, symbols=pipeline.register("round_symbols", chosen))
-        assign(m, self.o, **{k: later(f"round_{k}", v) for k, v in fields.items() if len(v)})
-        return m
+        held = symbols(chosen, group.code.m)
+        beats = each_turn(lambda place, lane: held[place * group.lanes + lane])
+        beat = select(pipeline.register("read_turn", turn.index, stages=stages), beats)
+        assign(m, self._port, symbols=pipeline.register("round_symbols", beat))
+        fields = {"usable": select(turn.index, each_turn(usable)), "turn": turn.index}
+        fields |= {"phase": phase.index, "last": line.last & (1 if self._order else phase.last)}
+        for key, value in fields.items():
+            if len(value):
+                known = pipeline.register(f"round_{key}", value, stages=stages + 1)
+                assign(m, self._port, **{key: known})
+        valid = pipeline.register("valid", self.offered, stages=stages + 1, flag=True)
+        m.d.comb += self._port.valid.eq(valid)
 
 
 def hand_out(
