@@ -1,4 +1,4 @@
-"""Place and route a core for an ECP5, and report its area and speed."""
+"""Report a core's area and speed on an ECP5, or its gates on a chip."""
 
 from __future__ import annotations
 
@@ -21,8 +21,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=options.CORES,
         help="default: the decoder, or a concatenated code's receiver",
     )
+    parser.add_argument("--target", choices=("ecp5", "asic"), default="ecp5")
     parser.add_argument(
-        "--seeds", type=int, default=1, metavar="N", help="placements; 0 gives only the area"
+        "--liberty", type=Path, metavar="FILE", help="for asic: your cells in place of ours"
+    )
+    parser.add_argument(
+        "--seeds", type=int, metavar="N", help="placements; 0 gives only the area (default: 1)"
     )
     parser.add_argument("--no-xilinx", action="store_true", help="skip the run of synth_xilinx")
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the netlists and logs here")
@@ -33,25 +37,49 @@ def run(args: Namespace) -> int:
     from irsfec_hdl.synthesis import measure
 
     code, hardware = options.code(args), HardwareOptions(**options.hardware(args))
-    seeds = range(1, checks.integer("--seeds", args.seeds, 0, 100) + 1)
+    if args.seeds and args.target == "asic":
+        raise ValueError("--seeds is for --target ecp5: nothing is placed for asic")
+    count = 1 if args.seeds is None else checks.integer("--seeds", args.seeds, 0, 100)
     with tempfile.TemporaryDirectory(prefix="irsfec-") as scratch, output.progress() as step:
         figures = measure(
             code,
             args.out or Path(scratch),
             hardware,
             core=args.core,
-            seeds=seeds,
+            seeds=range(1, count + 1),
             xilinx=not args.no_xilinx,
             progress=step,
+            target=args.target,
+            liberty=args.liberty,
         )
     if args.json:
         output.print_json(figures)
     else:
-        _print(figures)
+        (_print_asic if args.target == "asic" else _print_ecp5)(figures)
     return 0
 
 
-def _print(figures: dict[str, Any]) -> None:
+def _print_asic(figures: dict[str, Any]) -> None:
+    print(f"{figures['module']} in the cells of {figures['liberty'] or 'irsfec'}")
+    print(
+        f"{figures['ge'] / 1000:.1f} kGE: {figures['cell_ge'] / 1000:.1f} in cells, "
+        f"and {figures['ram_ge'] / 1000:.1f} estimated for RAM macros"
+    )
+    print(f"{figures['ffs']:,} flip-flops, {figures['clock_gates']:,} clock gates")
+    print(f"latency {figures['latency']} clocks, frame interval {figures['frame_interval']}\n")
+    blocks = figures["blocks"] | {"in all": {"ge": figures["cell_ge"], "ffs": figures["ffs"]}}
+    rows = ((name, area["ge"], area["ffs"]) for name, area in blocks.items())
+    output.print_table(("block", "GE of cells", "FFs"), rows, left=1)
+    if figures["rams"]:
+        print()
+        rams = (
+            (ram["instance"], ram["words"], ram["width"], ram["ge"] or "in the cells")
+            for ram in figures["rams"]
+        )
+        output.print_table(("RAM", "words", "bits", "GE"), rams, left=1)
+
+
+def _print_ecp5(figures: dict[str, Any]) -> None:
     print(f"{figures['module']} on an ECP5-85k, speed grade 8")
     if "fmax_mhz" in figures:
         by_seed = ", ".join(f"{fmax:.1f}" for fmax in figures["fmax_by_seed"].values())

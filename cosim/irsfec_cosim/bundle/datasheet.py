@@ -90,6 +90,10 @@ Either leaves at full length, and is flagged.
 
 {_table(("`m_axis_tuser`", "Field", "Meaning"), fields)}
 
+## RAMs
+
+{_rams(bundle)}
+
 ## The bench
 
 Run one of these in this folder. It ends in `PASS`, or in `FAIL` and a non-zero exit status.
@@ -120,6 +124,27 @@ in `bench/icarus.f` with `{bundle.bench_top}` as the top, and run until no event
 | `+vectors=DIR +frames=N` | Another set from `irsfec vectors`, with the same code and options |
 | `+dump=NAME` | Write `NAME_CORE.hex` and `NAME_CORE_status.hex`, for `irsfec check`. |
 """
+
+
+def _rams(bundle: Bundle) -> str:
+    rows = [
+        (
+            *(core, f"`{ram['instance']}`", f"`{ram['module']}`", ram["words"], ram["width"]),
+            "registered" if ram["registered"] else "combinational",
+            "macro" if ram["macro"] else "flip-flops",
+        )
+        for core, rams in bundle.manifest["rams"].items()
+        for ram in rams
+    ]
+    if not rows:
+        return "There are none."
+    headers = "Core", "Instance", "Module", "Words", "Bits", "Read", "On a chip"
+    return f"""{_table(headers, rows)}
+
+Each is a module with one write port and one read port on the core's clock, so a macro can take its
+place. It needs no reset and no initial contents. A registered read gives its word a clock after
+the address, and must hold it while `read_enable` is low. If that address is written on the same
+clock, the word is not used. A combinational read gives the old word until the clock's edge."""
 
 
 def _ports(core: Core) -> str:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 import subprocess
 import sys
+from typing import Any, NamedTuple
 
 from amaranth.lib import wiring
 
 from ..gf import Operator
+from ..streams import Ram
 from . import processes, wires
 from .comments import comment, heading
 from .hierarchy import split
@@ -31,9 +33,23 @@ _PREAMBLE = """`timescale 1ns / 1ps
 _CLOSING = "/* verilator lint_on DECLFILENAME */\n"
 
 
+class Export(NamedTuple):
+    """A file's text, and the manifest's description of each RAM in it."""
+
+    text: str
+    rams: list[dict[str, Any]]
+
+
 def convert(
     component: wiring.Component, name: str, title: str = "", keep: tuple[str, ...] = ("probe_",)
 ) -> str:
+    """The text of :func:`export`."""
+    return export(component, name, title, keep).text
+
+
+def export(
+    component: wiring.Component, name: str, title: str = "", keep: tuple[str, ...] = ("probe_",)
+) -> Export:
     """The component as module ``name``, with submodules ``name_*``, under a comment.
 
     The text is the same from run to run: Yosys is always the one that comes with Amaranth.
@@ -48,7 +64,7 @@ def convert(
         processes.lower(module)
         simplify(module)
     prune(top)
-    modules = _distinct(top, name)
+    modules, kinds = _distinct(top, name)
     rtlil = "".join(f"module \\{kind}\n{body}end\n" for kind, (_, body) in modules.items())
     written = {
         match[1]: match[0]
@@ -60,13 +76,19 @@ def convert(
         heading(module.origin) + arrange(written[kind], module)
         for kind, (module, _) in modules.items()
     ]
-    return "\n".join([comment(title), _PREAMBLE, *texts, _CLOSING])
+    rams = [
+        {"instance": ".".join(module.path), "module": kinds[module], **module.origin.description}
+        for module in top.walk()
+        if isinstance(module.origin, Ram)
+    ]
+    return Export("\n".join([comment(title), _PREAMBLE, *texts, _CLOSING]), rams)
 
 
-def _distinct(top: Module, name: str) -> dict[str, tuple[Module, str]]:
+def _distinct(top: Module, name: str) -> tuple[dict[str, tuple[Module, str]], dict[Module, str]]:
     """The modules to write and their RTLIL, by name: the stages from the top down, then operators.
 
     Numbered copies of a stage share a module if they are the same, and so do equal operators.
+    The second result has every module's name.
     """
     kinds: dict[Module, str] = {}
     known: dict[tuple[str, str, str], str] = {}
@@ -88,7 +110,7 @@ def _distinct(top: Module, name: str) -> dict[str, tuple[Module, str]]:
 
     visit(top)
     order = sorted(top.walk(), key=lambda module: isinstance(module.origin, Operator))
-    return {kinds[module]: (module, bodies[module]) for module in order if module in bodies}
+    return {kinds[module]: (module, bodies[module]) for module in order if module in bodies}, kinds
 
 
 def _yosys(rtlil: str, name: str) -> str:

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from ..rows import RowGroup
 from ..shape import COLUMN
-from ..streams.ram import MACRO_BITS, MACRO_WORDS, is_macro
+from ..streams.ram import MACRO_BITS, MACRO_WORDS, is_macro, macro_gates
 from .solver import RING_PHASES, SolverPlan
 
 _FLIP_FLOP, _MULTIPLEXER, _CONTROL = 5.7, 2.2, 300
-#: A RAM macro's fixed cost, and that of a bit in it.
-_MACRO, _BIT = 4000, 1.0
 #: A bit of the frame buffer counts for less than its gates, as it takes none of an FPGA's logic.
 _BUFFERED, _SMALL_BUFFER = 0.5, 48_000
 
@@ -17,13 +15,13 @@ _BUFFERED, _SMALL_BUFFER = 0.5, 48_000
 def memory(words: int, width: int) -> float:
     """A RAM with its addresses."""
     if is_macro(words, width):
-        return _CONTROL + _MACRO + _BIT * words * width
+        return _CONTROL + macro_gates(words, width)
     return _CONTROL + (_FLIP_FLOP + _MULTIPLEXER) * words * width
 
 
 def frame_buffer(bits: int) -> float:
     """What latency costs. A large buffer is dense on a chip."""
-    return _BUFFERED * min(bits, _SMALL_BUFFER) + _BIT / 50 * max(bits - _SMALL_BUFFER, 0)
+    return _BUFFERED * min(bits, _SMALL_BUFFER) + max(bits - _SMALL_BUFFER, 0) / 50
 
 
 def readout(group: RowGroup) -> float:

@@ -17,7 +17,6 @@ from ..streams import (
     named,
     pulses,
     select,
-    select_wide,
 )
 from ..streams.ram import MACRO_WORDS
 from . import payloads
@@ -86,4 +85,4 @@ class ColumnCount(wiring.Component):
                 m.d.sync += marks.eq(Mux(clearing, 0, marks | Cat(added[i] for i in places)))
             known = dict(zip(places, marks, strict=True))
             table.append(Cat(known.get(i, Const(0, 1)) for i in range(1 << split)))
-        return [select_wide(column[split:], table) for column in columns]
+        return [select(column[split:], table) for column in columns]

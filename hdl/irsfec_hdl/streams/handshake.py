@@ -68,11 +68,9 @@ def select(index: Value, choices: Sequence[Value]) -> Value:
     return Mux(index[bit], select(index, choices[1 << bit :]), select(index, choices[: 1 << bit]))
 
 
-def select_wide(index: Value, words: Sequence[Value]) -> Value:
-    """:func:`select` by one gate for each bit, which is smaller on a chip if the words are many."""
-    if len(words) <= 4:
-        return select(index, words)
-    return merged([Mux(index == i, word, 0) for i, word in enumerate(words)])
+def marked(marks: Value, words: Sequence[Value]) -> Value:
+    """The word whose mark is set. With the marks in registers, this is half the size of a tree."""
+    return merged([Mux(mark, word, 0) for mark, word in zip(marks, words, strict=True)])
 
 
 def merged(words: Sequence[Value]) -> Value:

@@ -15,6 +15,11 @@ def is_macro(words: int, width: int) -> bool:
     return words >= MACRO_WORDS and words * width >= MACRO_BITS
 
 
+def macro_gates(words: int, width: int) -> int:
+    """A macro's area in NAND gates, fitted to the two-port SRAMs of IHP's SG13G2 process."""
+    return 4000 + words * width
+
+
 class Ram(wiring.Component):
     """A RAM with one write port and one read port, on one clock.
 
@@ -44,6 +49,12 @@ class Ram(wiring.Component):
             }
         )
 
+    @property
+    def description(self) -> dict[str, int | bool]:
+        """For a manifest."""
+        sizes = {"words": self.words, "width": self.width}
+        return {**sizes, "registered": self.registered, "macro": is_macro(self.words, self.width)}
+
     def write(self, m: Module, enable: ValueLike, address: ValueLike, word: ValueLike) -> None:
         """In the parent ``m``: drive the write port."""
         m.d.comb += [
@@ -64,6 +75,8 @@ class Ram(wiring.Component):
         attributes: dict[str, int | str] = {"no_rw_check": 1}
         if not is_macro(self.words, self.width):
             attributes["ram_style"] = "distributed"
+        elif self.registered:
+            attributes["ram_style"] = "block"
         m.submodules.words = words = memory.Memory(
             shape=self.width, depth=self.words, init=[], attrs=attributes
         )

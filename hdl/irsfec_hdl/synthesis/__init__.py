@@ -1,4 +1,4 @@
-"""Area and speed of a core in placed and routed logic."""
+"""Area and speed of a core, on an FPGA or in standard cells."""
 
 from .flow import measure
 

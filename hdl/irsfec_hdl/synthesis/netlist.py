@@ -1,6 +1,6 @@
-"""The area of each block, read from a flat ECP5 netlist.
+"""The area of each block, read from a flat netlist.
 
-Flattening and LUT mapping erase the hierarchy, but a flip-flop keeps its source line and a RAM its
+Flattening and mapping erase the hierarchy, but a flip-flop keeps its source line and a RAM its
 instance path. Logic is charged to the block of the nearest such cell that it feeds.
 """
 
@@ -8,38 +8,43 @@ from __future__ import annotations
 
 import re
 from bisect import bisect
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-#: What each cell takes, in nextpnr's units. A distributed RAM also blocks two LUTs for its port.
-_COSTS = {
-    "LUT4": ("luts", 1),
-    "CCU2C": ("luts", 2),
-    "TRELLIS_DPR16X4": ("luts", 6),
-    "TRELLIS_FF": ("ffs", 1),
-    "DP16KD": ("rams", 1),
-    "PDPW16KD": ("rams", 1),
-}
-_RAMS = ("TRELLIS_DPR16X4", "DP16KD", "PDPW16KD")
+Cell = dict[str, Any]
 
 
-def block_areas(netlist: dict[str, Any], top: str, verilog: str) -> dict[str, dict[str, int]]:
-    """LUTs, FFs and block RAMs by instance path. Numbered copies of a block are summed."""
-    cells = netlist["modules"][top]["cells"]
-    owners = _owners(cells, verilog)
-    areas: dict[str, Counter[str]] = defaultdict(Counter)
-    for name, cell in cells.items():
-        if cell["type"] in _COSTS:
-            resource, cost = _COSTS[cell["type"]]
-            block = re.sub(r"\.inverter_\d+$|_\d+\b|\.skid$", "", owners.get(name, "")) or "top"
-            areas[block][resource] += cost
-    return {
-        block: {resource: area[resource] for resource in ("luts", "ffs", "rams")}
-        for block, area in sorted(areas.items())
+def block_areas(
+    module: dict[str, Any],
+    verilog: str,
+    *,
+    stores: Callable[[Cell], bool],
+    costs: Callable[[Cell], Mapping[str, float]],
+    resources: Sequence[str],
+) -> dict[str, dict[str, float]]:
+    """The cells' costs by instance path. Numbered copies of a block are summed.
+
+    :param stores: whether a cell is a flip-flop or a RAM.
+    """
+    owners = _owners(module, verilog, stores)
+    areas: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(resources, 0))
+    for name, cell in module["cells"].items():
+        for resource, cost in costs(cell).items():
+            block = re.sub(r"\.inverter_\d+$|_\d+\b|\.skid$|\.ram$", "", owners.get(name, ""))
+            areas[block or "top"][resource] += cost
+    return dict(sorted(areas.items()))
+
+
+def _owners(module: dict[str, Any], verilog: str, stores: Callable[[Cell], bool]) -> dict[str, str]:
+    cells = module["cells"]
+    # A RAM that was built from flip-flops is known by the names of its words.
+    words = {
+        bit: match[1]
+        for name, net in module["netnames"].items()
+        if (match := re.fullmatch(r"(.*)\.words\[\d+\]", name))
+        for bit in net["bits"]
     }
-
-
-def _owners(cells: dict[str, Any], verilog: str) -> dict[str, str]:
     paths = {
         cell["attributes"]["module"]: name
         for name, cell in cells.items()
@@ -52,10 +57,14 @@ def _owners(cells: dict[str, Any], verilog: str) -> dict[str, str]:
     ]
     owners = {}
     for name, cell in cells.items():
+        if not stores(cell):
+            continue
         source = re.match(r"\w+\.v:(\d+)", cell["attributes"].get("src", ""))
-        if cell["type"] in _RAMS:
-            owners[name] = name.rpartition(".ram.")[0]
-        elif cell["type"] == "TRELLIS_FF" and source:
+        if ram := re.fullmatch(r"(.*)\.words\.\d+\.\d+", name):
+            owners[name] = ram[1]
+        elif kept := [words[bit] for bit in port_bits(cell, "output") if bit in words]:
+            owners[name] = kept[0]
+        elif source:
             owners[name] = starts[bisect(starts, int(source[1]), key=lambda s: s[0]) - 1][1]
 
     drivers = {bit: name for name, cell in cells.items() for bit in port_bits(cell, "output")}
@@ -69,7 +78,7 @@ def _owners(cells: dict[str, Any], verilog: str) -> dict[str, str]:
     return owners
 
 
-def port_bits(cell: dict[str, Any], direction: str) -> list[int | str]:
+def port_bits(cell: Cell, direction: str) -> list[int | str]:
     """The nets on a cell's inputs or outputs."""
     directions = cell.get("port_directions", {})
     return [

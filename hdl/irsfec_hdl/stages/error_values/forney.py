@@ -12,7 +12,7 @@ from irsfec.code import wire_bases
 
 from ...gf import Arithmetic, invert, inverter_latency, symbols
 from ...plan import SolverPlan
-from ...streams import Credit, Pipeline, Timed, Turn, later, named, pulses, select_wide
+from ...streams import Credit, Pipeline, Timed, Turn, later, marked, named, pulses
 from .. import payloads
 from .inputs import failed, found_queue, syndrome_port, syndrome_store
 from .root_list import inverse_locator, root_lists
@@ -66,7 +66,7 @@ class Forney(wiring.Component):
         def in_turn(key: str) -> list[Value]:
             """For each chain, the symbols of a polynomial from the highest down."""
             own = symbols(self.polynomials[key], plan.degree * width)
-            return [select_wide(step.index, symbols(terms, width)[::-1]) for terms in own]
+            return [marked(step, symbols(terms, width)[::-1]) for terms in own]
 
         if plan.schedule.gives_syndromes:
             syndromes = later(m, "syndromes", Cat(in_turn("syndromes")), lead + 1)
@@ -75,8 +75,8 @@ class Forney(wiring.Component):
             syndromes = syndrome_store(m, plan, port, working, tables, lead + 1, plan.passes)
 
         # These stand at the clock on which the first unit has its step.
-        first = Timed(m, "first", working & (step.index == 0), 1 - lead, flag=True)
-        last = Timed(m, "last", working & step.last, 1 - lead, flag=True)
+        first = Timed(m, "first", working & step[0], 1 - lead, flag=True)
+        last = Timed(m, "last", working & step[-1], 1 - lead, flag=True)
         ending = Timed(m, "ending", self.ending, 1 - lead - plan.last_unit - 3, flag=True)
         sound = later(m, "sound", ~failed(plan, found.payload), plan.listing)
         rows = symbols(syndromes, plan.chain_rows * width)
@@ -107,20 +107,22 @@ class Forney(wiring.Component):
         m.d.comb += [self.o["values"].eq(Cat(values)), self.o.slot.eq(slot)]
         return m
 
-    def _control(self, m: Module, offered: Value, job: Turn) -> tuple[Value, Turn, Value]:
-        """Whether a step is issued, which one it is, and whether a unit takes a root on it."""
+    def _control(self, m: Module, offered: Value, job: Turn) -> tuple[Value, Value, Value]:
+        """Whether a step is issued, a mark for each step, and whether a unit takes a root on it."""
         plan, working = self._plan, Signal()
-        step = Turn(m, "step", plan.degree, working)
-        passes = Turn(m, "pass", plan.passes, working & step.last)
+        step = Signal(plan.degree, init=1)
+        with m.If(working):
+            m.d.sync += step.eq(step.rotate_left(1))
+        passes = Turn(m, "pass", plan.passes, working & step[-1])
         frames = Credit(m, "frames", plan.frames, self.ending & job.last, self.released)
         resting, taking = Signal(), Signal(init=1)
         m.d.comb += [
             working.eq(offered & frames.room & ~resting),
-            self.ending.eq(working & step.last & passes.last),
+            self.ending.eq(working & step[-1] & passes.last),
         ]
         if plan.roots < plan.degree:
             with m.If(working):
-                m.d.sync += taking.eq(step.last | (taking & (step.index != plan.roots - 1)))
+                m.d.sync += taking.eq(step[-1] | (taking & ~step[plan.roots - 1]))
         if plan.frame_rest:
             rest = Signal(range(plan.frame_rest + 1), reset_less=True)
             due = Mux(job.last, plan.frame_rest, plan.job_rest)

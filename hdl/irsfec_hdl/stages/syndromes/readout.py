@@ -18,9 +18,9 @@ from ...streams import (
     Turn,
     assign,
     later,
+    marked,
     named,
     select,
-    select_wide,
     share,
     sink,
     source,
@@ -64,11 +64,14 @@ class Readout(wiring.Component):
             for i, (order, port) in enumerate(zip(self._orders, self.outputs, strict=True))
         ]
         first, holding, done = readers[0], Signal(), Signal()
+        line = Signal(group.lines, name="read_line", init=1)
         if several:
-            line, phase = self._alternate(m, readers, holding, done)
+            index, phase = self._alternate(m, readers, holding, done)
+            m.d.sync += line.eq(1 << index)
         else:
             m.d.comb += [first.offered.eq(holding), done.eq(first.done)]
-            line = first.pipeline.register("read_line", first.line.index, stages=stages)
+            with m.If(first.pipeline.advance if stages else first.leaves_line):
+                m.d.sync += line.eq(1 << first.line.index if stages else line.rotate_left(1))
             phase = first.phase.index
 
         word = self.i.payload.syndromes
@@ -82,7 +85,7 @@ class Readout(wiring.Component):
             self.i.ready.eq(full.room if phases > 1 else done),
         ]
         lines = symbols(word, group.shape.rounds * group.column_bits)
-        chosen = named(m, "chosen_line", select_wide(line, lines))
+        chosen = named(m, "chosen_line", marked(line, lines))
         for reader in readers:
             reader.give(m, chosen, stages)
         return m
@@ -90,7 +93,7 @@ class Readout(wiring.Component):
     def _alternate(
         self, m: Module, readers: list[_Reader], holding: Value, done: Signal
     ) -> tuple[Value, Value]:
-        """Offer each reader its clocks until both are done. Returns the line and phase to read."""
+        """Offer each reader its clocks until both are done. Returns the next line and the phase."""
         second, served = Signal(name="second_turn"), Signal(len(readers))
         finished = served | Cat(reader.done for reader in readers)
         m.d.comb += done.eq(finished.all())
@@ -100,7 +103,7 @@ class Readout(wiring.Component):
         # Each stands still on the other's clock, and both start from 0.
         line = Mux(second, *(reader.line.index for reader in readers))
         phase = Mux(second, *(reader.phase.index for reader in readers))
-        return later(m, "read_line", line, flag=True), later(m, "read_phase", phase, flag=True)
+        return line, later(m, "read_phase", phase, flag=True)
 
 
 class _Reader:
@@ -117,6 +120,8 @@ class _Reader:
         counts = {}
         for key in sizes if order else reversed(sizes):
             counts[key] = Turn(m, name + key, sizes[key], step)
+            if key == "line":
+                self.leaves_line = step
             step &= counts[key].last
         self.line, self.turn, self.phase = (counts[key] for key in sizes)
         self.done = named(m, f"{name}done", step)
