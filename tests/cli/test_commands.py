@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from irsfec import preset, preset_names
+from irsfec.belief import default_risk
 from irsfec.bounds import miscorrection_bound
 from irsfec_cosim.vectors import read_set
 from irsfec_hdl import HardwareOptions
@@ -28,11 +29,8 @@ def test_info_gives_radii_and_bounds(irsfec):
     assert done.json["failure_bounds"][-1] == {"columns": 24, "bound": pytest.approx(1 / 255, 1e-3)}
     wrong = miscorrection_bound(preset("c2-outer"), 24)
     assert done.json["miscorrection_bounds"][-1] == {"columns": 24, "bound": wrong}
-    assert irsfec("info", "--code", "c2-outer").out.split()[-3:] == [
-        "24",
-        "3.92e-03",
-        f"{wrong:.2e}",
-    ]
+    rows = [line.split() for line in irsfec("info", "--code", "c2-outer").out.splitlines()]
+    assert ["24", "3.92e-03", f"{wrong:.2e}"] in rows
 
 
 def test_info_warns_where_theorem_3_is_broken(irsfec):
@@ -55,7 +53,7 @@ def test_generate_takes_options_and_writes_over_its_own_output(irsfec):
     done = irsfec("generate", *SMALL, "--out", "my rtl", *flags, "--json")
     assert done.json == json.loads(Path("my rtl/manifest.json").read_text())
     assert HardwareOptions(**done.json["options"]) == HardwareOptions(
-        prefix="x", engines=1, mode="independent", erasures=True, message_only=True
+        prefix="x", engines=1, mode="independent", erasures=True, message_only=True, risk=1
     )
     assert "module x_decoder" in Path("my rtl/x_decoder.v").read_text()
 
@@ -69,7 +67,8 @@ def test_vectors_takes_a_seed_and_a_count(irsfec):
 def test_vectors_takes_the_decoders_options(irsfec):
     irsfec("vectors", *SMALL, "--out", "set", "--mode", "hybrid", "--erasures", "--message-only")
     vectors = read_set(Path("set"))
-    assert vectors.options == HardwareOptions(mode="hybrid", erasures=True, message_only=True)
+    options = {"mode": "hybrid", "erasures": True, "message_only": True}
+    assert vectors.options == HardwareOptions(**options, risk=default_risk(vectors.code))
     assert vectors.erased.any() and vectors.symbols("decoder_out").shape[1:] == (2, 9)
 
 

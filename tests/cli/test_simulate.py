@@ -57,7 +57,7 @@ def test_a_stratified_run_says_which_strata_rest_on_a_bound(irsfec):
 
 
 def test_a_deep_point_is_estimated_within_its_bounds(irsfec):
-    words = "--ebn0 6.5 --randomize --stratified --max-frames 2000"
+    words = "--ebn0 6.5 --randomize --stratified --max-frames 2000 --risk 1"
     assert irsfec(*C1, *words.split()).status == 0
     bounds, (together, apart, hybrid) = awgn_bounds(preset("c1"), 6.5), rows()
     assert bounds.independent_lower < float(apart["wer"]) < bounds.independent_upper
@@ -72,7 +72,7 @@ def test_a_limit_is_shown_as_one_with_its_reason(irsfec):
     (row,) = rows()
     assert row["wer_kind"] == "at-least" and f" >{float(row['wer']):.2e} " in line
     assert reason.strip() == f"only a lower limit: {row['reason']}"
-    low, high = map(float, line.split()[5].split(".."))
+    low, high = map(float, line.split()[6].split(".."))
     assert low <= float(row["wer_low"]) and float(row["wer_high"]) <= high
 
 
@@ -81,7 +81,7 @@ def test_where_there_is_no_estimate_no_output_shows_one(irsfec, monkeypatch):
     monkeypatch.setattr(plots, "save_plot", lambda *a, **k: drawn.extend(a[1]) or save(*a, **k))
     words = (*C1, "--ebn0", 8, "--inner", "hard", "--stratified", "--max-frames", 100)
     lines = irsfec(*words, "--plot", "c.svg").out.splitlines()
-    assert lines[2].split()[4] == "-" and "no estimate: " in lines[3]
+    assert lines[2].split()[5] == "-" and "no estimate: " in lines[3]
     assert [row["wer"] for row in rows()] == [""] * 3
     assert [math.isnan(curve.y[0]) for curve in drawn] == [True] * 3
     assert "independent: interval only, no estimate" in Path("c.svg").read_text()

@@ -27,7 +27,7 @@ def test_figures_add_up(code, tmp_path, capsys):
     assert 0.8 * figures["luts"] < sum(b["luts"] for b in blocks.values()) <= figures["luts"]
     # Two rows of three 3-bit syndromes, summed and then held.
     assert blocks["syndromes"]["ffs"] >= 2 * 2 * 3 * 3
-    assert blocks["solver.synthesizer.engine"]["luts"] > blocks["framer"]["luts"] > 0
+    assert blocks["shared.synthesizer.engine"]["luts"] > blocks["framer"]["luts"] > 0
 
     path = figures["critical_path"]
     assert 2 <= figures["logic_depth"] <= 8

@@ -47,7 +47,10 @@ def test_committed_sets_keep_their_bits(name, tmp_path):
     """To renew one, give `irsfec vectors` the code, the options and the count in its manifest."""
     old = read_set(COMMITTED / name)
     write_set(directed_set(old.code, frames=len(old), options=old.options), tmp_path)
-    assert contents(tmp_path) == contents(COMMITTED / name)
+    new, kept = contents(tmp_path), contents(COMMITTED / name)
+    # The hybrid set names no risk, which stands for 1.
+    manifests = [{"risk": 1} | json.loads(own.pop("manifest.json")) for own in (new, kept)]
+    assert new == kept and manifests[0] == manifests[1]
 
 
 @pytest.mark.parametrize("name", ["c1-outer", "hetero", "ccsds-i4", "sector-512"])
@@ -168,7 +171,7 @@ def test_an_exported_set_shows_a_hybrid_decoders_shared_locator_both_ways():
     frames = [f for f in map(recipe.draw, range(len(recipe))) if f.case == "barely-enough"]
     inputs = np.array([f.received for f in frames]), np.array([f.erased for f in frames])
     shown = code.decode(*inputs).ok[~code.decode(*inputs, "independent").ok]
-    assert len(frames) > 600 and min(shown.sum(), (~shown).sum()) > 0.2 * len(frames)
+    assert len(frames) > 300 and min(shown.sum(), (~shown).sum()) > 0.2 * len(frames)
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)

@@ -27,10 +27,10 @@ def damaged_frames(code, rng, frames):
     return random_codewords(code, rng, frames) ^ errors, erasures
 
 
-def assert_equals_reference(code, words, erasures, mode):
-    result = code.decode(words, erasures, mode)
+def assert_equals_reference(code, words, erasures, mode, **policy):
+    result = code.decode(words, erasures, mode, **policy)
     for i, word in enumerate(words):
-        trace = code.trace(word, None if erasures is None else erasures[i], mode)
+        trace = code.trace(word, None if erasures is None else erasures[i], mode, **policy)
         expected = {
             "ok": trace.ok,
             "codeword": trace.codeword,
@@ -94,7 +94,9 @@ def test_depth_256_with_unequal_rows_and_no_room_for_tables():
     rng = np.random.default_rng(3)
     assert_encodes_as_reference(code, rng)
     words = random_codewords(code, rng, 2) ^ column_errors(code, rng, 2, [4, 5])
-    assert assert_equals_reference(code, words, None, "hybrid").ok.tolist() == [True, False]
+    assert assert_equals_reference(code, words, None, "hybrid", risk=1).ok.tolist() == [True, False]
+    # Four bad columns leave half of the rows no check at all.
+    assert not assert_equals_reference(code, words, None, "hybrid").ok.any()
 
 
 def test_the_longest_code_corrects_its_radius():

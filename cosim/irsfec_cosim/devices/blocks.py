@@ -83,7 +83,6 @@ def _payloads(vectors: VectorSet, frame: int) -> dict[str, dict[str, _Payloads]]
     unknown: list[int | None] = [None] * n
     search: _Payloads = {
         "root": table["positions"],
-        # Its scale is the hardware's own choice. The error values check it.
         "weight": unknown,
         **{field: [*unknown[1:], *status[field]] for field in verdict},
         "length": [*unknown[1:], *locator["length"]],

@@ -119,7 +119,8 @@ class Decoder(AxiCore):
         self._message = None
         if options.message_only:
             self._message = MessageOnly(group, self._correction.o.payload.shape())
-        before = [*self._inner, self._syndromes, *filter(None, [self._shortening])]
+        before: list[WordStage | Syndromes | Shortening] = [*self._inner, self._syndromes]
+        before += [self._shortening] if self._shortening else []
         self.probes = ProbeWires(
             [*(stage.probe for stage in before), *(p for s in self._solvers for p in s.probes)]
         )
@@ -186,7 +187,7 @@ class Decoder(AxiCore):
         for port in takers:
             fill(m, port, beats)
         broadcast(m, shortening.o, *(solver.shortened for solver in self._solvers))
-        return [stage.erasures for stage in (shortening, *self._solvers)]
+        return [shortening.erasures, *(solver.erasures for solver in self._solvers)]
 
     def _by_lane(self, m: Module, port: stream.Interface) -> Value:
         """The status, with the rows' flags turned so that the first is for the beat's first row."""

@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from irsfec import IRSCode
 
 from ..cores.axi import CLOCK_PORTS, clocked_module, whole_bytes
+from ..stages.alone import stages_alone
 
 
 class BlockTop(wiring.Component):
@@ -49,4 +50,4 @@ class BlockTop(wiring.Component):
 
 def block_tops(code: IRSCode) -> dict[str, BlockTop]:
     """The collaborative decoder's stages, by name."""
-    return {}
+    return {name: BlockTop(block) for name, block in stages_alone(code).items()}

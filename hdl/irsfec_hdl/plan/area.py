@@ -8,6 +8,8 @@ from ..streams.ram import MACRO_BITS, MACRO_WORDS, is_macro, macro_gates
 from .solver import RING_PHASES, SolverPlan
 
 _FLIP_FLOP, _MULTIPLEXER, _CONTROL = 5.7, 2.2, 300
+#: Arithmetic counts for more than its gates, as it is what fills an FPGA.
+_ARITHMETIC = 1.5
 #: A bit of the frame buffer counts for less than its gates, as it takes none of an FPGA's logic.
 _BUFFERED, _SMALL_BUFFER = 0.5, 48_000
 
@@ -32,7 +34,8 @@ def readout(group: RowGroup) -> float:
 def logic(plan: SolverPlan) -> float:
     """A solver without its lists of corrections."""
     group, m = plan.group, plan.group.code.m
-    multiplier, constant, register = 3.3 * m * m, 0.6 * m * m, (_FLIP_FLOP + _MULTIPLEXER) * m
+    multiplier, constant = 3.3 * _ARITHMETIC * m * m, 0.7 * _ARITHMETIC * m * m
+    register = (_FLIP_FLOP + _MULTIPLEXER) * m
     terms, schedule = group.degree + 1, plan.schedule
     synthesizer = 2.0 * multiplier * -(-terms // schedule.slices) + 4 * _CONTROL
     synthesizer += (2 + 2 * schedule.group.depth) * terms * _FLIP_FLOP * m

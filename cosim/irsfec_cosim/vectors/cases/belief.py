@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,9 +15,7 @@ from .case import SUCCESS, Case
 
 
 def belief_cases(code: IRSCode, policy: Policy, erasures: bool) -> Iterator[Case]:
-    """Frames that only the shared locator decodes. A set that believes all has them too."""
-    if policy.risk == 1:
-        policy = replace(policy, risk=None)
+    """Frames that only the shared locator decodes. There are none if it is always believed."""
     longest, some = policy.limit(code.t_max), range(1, code.depth + 1)
     case = partial(Case, reasons=SUCCESS, failed_rows=some, policy=policy)
     if policy.rule(code, erasures=False):
