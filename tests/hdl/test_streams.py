@@ -69,23 +69,21 @@ def test_a_shelf_holds_its_places_and_loses_nothing(places):
     assert [beat for _, beat in exchange(Shelf(8, places), beats, 900, 0.6, 0.6)[1]] == beats
 
 
-@pytest.mark.parametrize("gapless", [False, True])
-def test_collect_joins_words(gapless):
-    _, given = exchange(Collect(8, 3, gapless=gapless), list(range(90)), 400, 0.7, 0.5)
+def test_collect_joins_words():
+    _, given = exchange(Collect(8, 3), list(range(90)), 400, 0.7, 0.5)
     assert b"".join(word.to_bytes(3, "little") for _, word in given) == bytes(range(90))
-    clocks = [clock for clock, _ in exchange(Collect(8, 3, gapless=gapless), [1] * 6, 20)[1]]
-    assert clocks == [3, 6 if gapless else 7]
+    assert [clock for clock, _ in exchange(Collect(8, 3), [1] * 6, 20)[1]] == [3, 7]
 
 
-def test_a_table_transposes_and_repeats():
+def test_a_table_repeats_each_run():
     def table():
-        return Table(8, lines=2, places=3, repeats=2, frames=2, spacing=5)
+        return Table(8, lines=2, places=3, repeats=2, frames=2)
 
     _, given = exchange(table(), list(range(24)), 400, 0.7, 0.6)
-    due = [6 * f + 3 * line + p for f in range(4) for p in range(3) for line in (0, 1) * 2]
+    due = [2 * run + line for run in range(12) for line in (0, 1) * 2]
     assert [word & 255 for _, word in given] == due
     clocks = [clock - 5 - Table.latency for clock, _ in exchange(table(), [1] * 6, 40)[1]]
-    assert clocks[:4] == [0, 1, 5, 6]
+    assert clocks == list(range(12))
 
 
 def test_banks_hold_their_depth():

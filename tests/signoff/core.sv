@@ -27,15 +27,15 @@ module properties (
   always @* if (!aresetn) assert (!s_axis_tready && !m_axis_tvalid);
 
   // The level is the distance between the two addresses, and nothing is written to a full RAM.
-`define QUEUE(BITS, LESS_ONE, HAS_ROOM, PUSH, WRITE, READ) \
+`define QUEUE(BITS, WORDS, LESS_ONE, HAS_ROOM, PUSH, WRITE, READ) \
   (* hierconn *) wire [BITS:0] LESS_ONE ; \
   (* hierconn *) wire HAS_ROOM , PUSH ; \
   (* hierconn *) wire [BITS-1:0] WRITE , READ ; \
   always @* if (started) begin \
-    assert (LESS_ONE < (1 << BITS) || &LESS_ONE ); \
-    assert ((( READ + LESS_ONE + 1 - WRITE ) & ((1 << BITS) - 1)) == 0); \
-    assert ( HAS_ROOM == ( LESS_ONE != (1 << BITS) - 1)); \
-    assert (!( PUSH && LESS_ONE == (1 << BITS) - 1)); \
+    assert (( LESS_ONE < WORDS || &LESS_ONE ) && READ < WORDS && WRITE < WORDS); \
+    assert (&LESS_ONE ? READ == WRITE : READ + LESS_ONE + 1 == WRITE + (READ < WRITE ? 0 : WORDS)); \
+    assert ( HAS_ROOM == ( LESS_ONE != WORDS - 1)); \
+    assert (!( PUSH && LESS_ONE == WORDS - 1)); \
   end
 `include "queues.svh"
 `endif

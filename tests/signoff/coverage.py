@@ -17,7 +17,7 @@ from irsfec_hdl import HardwareOptions, status
 from irsfec_hdl.export.verilog import convert
 from irsfec_hdl.inner import receiver_stages
 
-from .designs import SEARCHED, describe
+from .designs import SEARCHED, SHORTENED, describe
 from .monitors import PREFIX, MonitoredDecoder
 from .plan import PLAN, WAIVERS
 from .section import Result, Section, table
@@ -27,11 +27,12 @@ _BATCHES, _FRAMES, _RESETS = 4, 1000, 100
 
 
 def section(full):
-    everything = HardwareOptions(erasures=True, mode="hybrid", engines=1)
+    everything = HardwareOptions(erasures=True, mode="hybrid", engines=1, risk=0.05)
     designs = {"everything": Ports("decoder", _UNEQUAL, everything)}
     if full:
         designs["plain"] = Ports("decoder", _UNEQUAL, HardwareOptions())
         designs["receiver"] = Ports("receiver", SEARCHED, HardwareOptions(message_only=True))
+        designs["narrow"] = Ports("decoder", SHORTENED, HardwareOptions(beat=1, mode="hybrid"))
     headings = "Core", "Bins hit", "Toggles seen", "Empty bins", "Mismatch"
     return Section(
         "Coverage",

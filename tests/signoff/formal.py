@@ -16,7 +16,7 @@ from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.cores import Decoder, Encoder
 from irsfec_hdl.cores.axi import CLOCK_PORTS, clocked_module
-from irsfec_hdl.export.verilog import convert
+from irsfec_hdl.export.verilog import convert, export
 from irsfec_hdl.gf import Arithmetic, invert, inverter_latency
 from irsfec_hdl.streams import Pipeline
 from irsfec_hdl.synthesis import tools
@@ -93,8 +93,9 @@ def prove_core(kind, options, group, folder, edit=lambda verilog: verilog):
     if options and options.symbols(code) > code.depth:
         code = LONGER
     core = Decoder(code, options) if kind is Decoder else Encoder(code, options=options)
-    verilog = edit(convert(core, "dut"))
-    (folder / "queues.svh").write_text(_queue_properties(verilog))
+    verilog, rams = export(core, "dut")
+    verilog = edit(verilog)
+    (folder / "queues.svh").write_text(_queue_properties(verilog, rams))
     settings = {
         group: 1,
         "DATA_BITS": len(core.s_axis_tdata),
@@ -122,17 +123,17 @@ def prove_core(kind, options, group, folder, edit=lambda verilog: verilog):
     return Result(outcome == "proved", (design, claim, extent, outcome))
 
 
-def _queue_properties(verilog):
+def _queue_properties(verilog, rams):
     """One use of the QUEUE macro for each queue, found by its level register."""
     bodies = dict(re.findall(r"^module (\w+) \((.*?)^endmodule", verilog, re.M | re.S))
-    lines, queues = [], set()
+    lines, queues, words = [], set(), {f"core.{ram['instance']}": ram["words"] for ram in rams}
 
     def visit(module, path):
         if level := re.search(r"\[(\d+):0\] level_less_one;", bodies[module]):
             queues.add(module)
             names = "level_less_one", "has_room", "push", "write_address", "read_address"
             wires = ", ".join(f"\\{path}.{name} " for name in names)
-            lines.append(f"`QUEUE({level[1]}, {wires})\n")
+            lines.append(f"`QUEUE({level[1]}, {words[f'{path}.ram']}, {wires})\n")
         for child, instance in re.findall(r"^  (dut_\w+) (\w+) \($", bodies[module], re.M):
             visit(child, f"{path}.{instance}")
 

@@ -8,10 +8,14 @@ import re
 from amaranth.hdl import Fragment, Mux, Signal
 
 from irsfec_hdl.cores import Decoder
+from irsfec_hdl.stages.belief import Belief
 from irsfec_hdl.stages.synthesizer import Synthesizer
+from irsfec_hdl.streams import Fifo, Shelf
 
 PREFIX = "bin_"
 _STAGES = ("irsfec_hdl.stages", "irsfec_hdl.inner", "irsfec_hdl.streams.framer")
+#: The queues whose sources cannot stall.
+_UNSTALLED = r"engine_\d+_.*(queue|words|list_\d+)$"
 
 
 class MonitoredDecoder(Decoder):
@@ -23,6 +27,13 @@ class MonitoredDecoder(Decoder):
             if type(block).__module__.startswith(_STAGES) and _can_stall(block):
                 self._add(top, f"stall_{path}", self.aresetn & block.o.valid & ~block.o.ready)
                 self._add(top, f"reset_{path}", ~self.aresetn & block.o.valid)
+            if isinstance(block, Fifo | Shelf) and re.search(_UNSTALLED, path):
+                self._add(top, f"dropped_{path}", self.aresetn & block.i.valid & ~block.i.ready)
+            if isinstance(block, Belief):
+                for kind in block.o.payload.shape().members:
+                    refused = block.o.payload[kind]
+                    self._add(top, f"belief_{path}_{kind}_refused", block.o.valid & refused)
+                    self._add(top, f"belief_{path}_{kind}_believed", block.o.valid & ~refused)
             if isinstance(block, Synthesizer):
                 self._branches(top, path, block, fragment)
         return top
@@ -58,7 +69,8 @@ class MonitoredDecoder(Decoder):
 
 
 def _can_stall(block):
-    return hasattr(getattr(block, "o", None), "ready") and getattr(block, "stalls", True)
+    ready = getattr(getattr(block, "o", None), "ready", None)
+    return isinstance(ready, Signal) and getattr(block, "stalls", True)
 
 
 def _walk(fragment, path=""):

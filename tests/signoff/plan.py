@@ -21,6 +21,8 @@ PLAN = {
         ["erasures_*", "reason_TOO_MANY_ERASURES"],
     ),
     "Independent and hybrid modes": (["cosim/test_decoder_options.py"], ["failed_rows_*"]),
+    "Believing a shared result": (["model/test_belief.py", "signoff/volume.py"], ["belief_*"]),
+    "A limit on the latency": (["hdl/test_latency.py", "signoff/volume.py"], []),
     "Other beats": (["cosim/test_beats.py", "signoff/volume.py", "signoff/exhaustive.py"], []),
     "Wrong tlast": (["hdl/test_streams.py", "signoff/formal.py"], ["reason_*_TLAST"]),
     "Backpressure": (["hdl/test_streams.py", "signoff/formal.py"], ["stall_*"]),
@@ -29,18 +31,10 @@ PLAN = {
 
 #: Bins that one design cannot reach, and why. The same kind of bin is hit in another design.
 NO_SKIP = "Without erasures, t never passes the index of the first longest row."
-QUEUED = "The queues behind this stage hold more frames than the frame buffer lets in."
+ROOM = "A job starts only once there is room for its results."
 WAIVERS = {
-    "everything": {
-        "stall_solver_row_synthesizers_team_*": QUEUED,
-        "stall_solver_error_values_shared_errata_product": QUEUED,
-    },
-    "plain": {
-        "branch_*_row_1_skipped": NO_SKIP,
-        "stall_syndromes": QUEUED,
-    },
-    "receiver": {
-        "branch_*_row_0_skipped": NO_SKIP,
-        "stall_solver_error_values_shared_search": QUEUED,
-    },
+    "everything": {"dropped_*": ROOM},
+    "plain": {"branch_*_row_1_skipped": NO_SKIP, "dropped_*": ROOM},
+    "receiver": {"branch_*_row_0_skipped": NO_SKIP, "dropped_*": ROOM},
+    "narrow": {"dropped_*": ROOM},
 }

@@ -12,7 +12,7 @@ from irsfec.result import MODES
 from irsfec_cosim.regression import Bench, Ports, run_bench
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.options import MAX_COLUMN
-from support.codes import PRESETS, random_chain, random_core
+from support.codes import PRESETS, random_chain, random_core, random_limits
 
 from .designs import describe
 from .section import Result, Section
@@ -49,7 +49,12 @@ def _all_jobs():
     yield job(many_flags, "decoder", 2000, beat=17, mode="independent")
     yield job("c2-outer", "decoder", 2000, mode="hybrid")
     yield job("c2-outer", "decoder", 2000, erasures=True)
-    for seed in range(16):
+    yield job("c2-outer", "decoder", 2000, mode="hybrid", max_latency=600)
+    yield job("ccsds-i1", "decoder", 2000, max_latency=400)
+    yield job("c2-outer", "decoder", 2000, mode="hybrid", radius=20)
+    for name in ("otn", "dab-plus-12"):
+        yield job(name, "decoder", 10_000, mode="hybrid")
+    for seed in range(24):
         code, options = random_core(np.random.default_rng([13, seed]), m=(3, 8))
         for core in ("encoder", "decoder"):
             yield Ports(core, code, options), 5000
@@ -89,6 +94,7 @@ def _random_job(seed, frames):
         message_only=rng.random() < 0.3,
         engines=rng.choice([None, None, 1]),
     )
+    options = random_limits(np.random.default_rng([21, seed]), code, options)
     return Ports("decoder", code, options), frames
 
 

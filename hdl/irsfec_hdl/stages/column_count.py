@@ -71,7 +71,7 @@ class ColumnCount(wiring.Component):
 
     def _in_registers(self, m: Module, columns: list[Value], ending: Value) -> list[Value]:
         """The same for several columns a clock."""
-        split, waking = self._split, Signal(init=1)
+        split, waking = self._split, Signal(name="waking", init=1)
         m.d.sync += waking.eq(0)
         clearing = named(m, "clearing", ending | waking)
         lows = [named(m, f"chain{i}_low", 1 << own[:split]) for i, own in enumerate(columns)]

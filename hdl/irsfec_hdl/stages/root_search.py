@@ -108,7 +108,7 @@ class RootSearch(wiring.Component):
 
         found = [total(f"{name}roots", root) for name, root in zip(self._names, roots, strict=True)]
         flagged = [total(f"row{i}_erasures", flags) for i, flags in enumerate(erased)]
-        claimed = sweep.hold("length", self.i.payload.length)
+        claimed = sweep.hold("job_length", self.i.payload.length)
         self._judge(m, later(m, "claimed", claimed, plan.marked + counting), found, flagged, last)
         if plan.rule:
             self._adjoin(m, roots[0], valid.at(0), last.at(0))

@@ -56,7 +56,7 @@ def counted(m: Module, name: str, bits: Value, *, flag: bool = False) -> Value:
     sums, level = [(count_ones(group), len(group)) for group in groups], 0
     while True:
         sums = [
-            (later(m, f"{name}_level{level}_{i}", total[: most.bit_length()], flag=flag), most)
+            (later(m, f"{name}_level{level}_sum{i}", total[: most.bit_length()], flag=flag), most)
             for i, (total, most) in enumerate(sums)
         ]
         if len(sums) == 1:

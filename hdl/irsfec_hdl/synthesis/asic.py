@@ -75,7 +75,7 @@ def measure(
     modules = _map(folder, top, macros, library)
     areas = {kind: float(own["attributes"].get("area", 0)) for kind, own in modules.items()}
     if not (unit := sum(areas[cell["type"]] for cell in modules[_UNIT]["cells"].values())):
-        raise ValueError("the library gives no area for a NAND gate")
+        raise tools.ToolError("a NAND gate has no area")
 
     def costs(cell: Cell) -> dict[str, float]:
         if cell["type"] == "$scopeinfo" or cell["type"] in macros:

@@ -57,7 +57,10 @@ def measure(
     progress(f"synthesizing {top}")
     if target == "asic":
         figures["liberty"] = liberty and str(liberty)
-        return figures | asic.measure(folder, top, manifest["rams"][core], library)
+        try:
+            return figures | asic.measure(folder, top, manifest["rams"][core], library)
+        except tools.ToolError as error:
+            raise tools.ToolError(f"with the cells of {liberty or 'irsfec'}, {error}") from None
     column_bits = outer.depth * outer.m
     if isinstance(code, ConcatenatedCode) and core in ("transmitter", "receiver"):
         column_bits = code.inner.n

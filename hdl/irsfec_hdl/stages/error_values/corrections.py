@@ -58,7 +58,7 @@ class Corrections(wiring.Component):
         """Count the beats that leave. Returns their phase, the next one's number, and the last."""
         plan, shape, step = self._plan, self._plan.group.shape, transfer(self.o)
         phase, steps = Turn(m, "phase", shape.phases, step), shape.steps(plan.group.code.n)
-        following, ending = Signal(range(steps), init=1), Signal(name="last_beat")
+        following, ending = Signal(range(steps), name="following", init=1), Signal(name="last_beat")
         with m.If(step & phase.last):
             m.d.sync += following.eq(Mux(ending, 1, following + 1))
             m.d.sync += ending.eq(~ending & (following == steps - 1))
@@ -100,7 +100,7 @@ class Corrections(wiring.Component):
         ]
 
     def _from_rams(self, m: Module) -> list[Value]:
-        plan, group, closing = self._plan, self._plan.group, Signal()
+        plan, group, closing = self._plan, self._plan.group, Signal(name="closing")
         m.d.sync += closing.eq(self.i.last)
         turn = Turn(m, "turn", len(plan.turns), closing)
         packed = [self._pack(m, chain, closing) for chain in range(plan.chains)]
@@ -172,11 +172,11 @@ class Corrections(wiring.Component):
     ) -> list[Value]:
         """The rows of a lane share a RAM, and their places in it come round once a column."""
         plan, phases = self._plan, self._plan.group.shape.phases
-        pipeline, step, done = Pipeline(m, self.o), Signal(), Signal()
+        pipeline, step, done = Pipeline(m, self.o), Signal(name="step"), Signal(name="done")
         frames = Credit(m, "frames", plan.frames, self.complete, done)
         phase = Turn(m, "phase", phases, step)
         column = Turn(m, "column", plan.group.code.n, step & phase.last)
-        opening, count = Signal(init=1), plan.frames * phases
+        opening, count = Signal(name="opening", init=1), plan.frames * phases
         with m.If(step & phase.last):
             m.d.sync += opening.eq(column.last)
         m.d.comb += [

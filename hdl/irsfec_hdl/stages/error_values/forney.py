@@ -77,7 +77,7 @@ class Forney(wiring.Component):
         # These stand at the clock on which the first unit has its step.
         first = Timed(m, "first", working & step[0], 1 - lead, flag=True)
         last = Timed(m, "last", working & step[-1], 1 - lead, flag=True)
-        ending = Timed(m, "ending", self.ending, 1 - lead - plan.last_unit - 3, flag=True)
+        ending = Timed(m, "ended", self.ending, 1 - lead - plan.last_unit - 3, flag=True)
         sound = later(m, "sound", ~failed(plan, found.payload), plan.listing)
         rows = symbols(syndromes, plan.chain_rows * width)
         columns, values = [], []
@@ -109,13 +109,13 @@ class Forney(wiring.Component):
 
     def _control(self, m: Module, offered: Value, job: Turn) -> tuple[Value, Value, Value]:
         """Whether a step is issued, a mark for each step, and whether a unit takes a root on it."""
-        plan, working = self._plan, Signal()
+        plan, working = self._plan, Signal(name="working")
         step = Signal(plan.degree, init=1)
         with m.If(working):
             m.d.sync += step.eq(step.rotate_left(1))
         passes = Turn(m, "pass", plan.passes, working & step[-1])
         frames = Credit(m, "frames", plan.frames, self.ending & job.last, self.released)
-        resting, taking = Signal(), Signal(init=1)
+        resting, taking = Signal(name="resting"), Signal(name="taking", init=1)
         m.d.comb += [
             working.eq(offered & frames.room & ~resting),
             self.ending.eq(working & step[-1] & passes.last),
@@ -197,7 +197,8 @@ class Forney(wiring.Component):
 
         @cache
         def weight(exponents: tuple[int, ...]) -> Value:
-            return later(m, f"{name}weight", gf.scale(inverse, job.pick(exponents, factor)))
+            label = f"{name}weight{kinds.index(exponents)}"
+            return later(m, label, gf.scale(inverse, job.pick(exponents, factor)))
 
         slots = range(chain * plan.chain_rows, (chain + 1) * plan.chain_rows)
         kinds = [tuple(plan.exponent(rows[slot]) for rows in plan.rows) for slot in slots]

@@ -63,7 +63,7 @@ class Readout(wiring.Component):
             _Reader(m, group, order, port, f"reader{i}_" * several)
             for i, (order, port) in enumerate(zip(self._orders, self.outputs, strict=True))
         ]
-        first, holding, done = readers[0], Signal(), Signal()
+        first, holding, done = readers[0], Signal(name="holding"), Signal(name="done")
         line = Signal(group.lines, name="read_line", init=1)
         if several:
             index, phase = self._alternate(m, readers, holding, done)
