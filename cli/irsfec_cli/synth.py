@@ -66,6 +66,8 @@ def _print_asic(figures: dict[str, Any]) -> None:
         f"and {figures['ram_ge'] / 1000:.1f} estimated for RAM macros"
     )
     print(f"{figures['ffs']:,} flip-flops, {figures['clock_gates']:,} clock gates")
+    if not figures["clock_gates"]:
+        print("with no clock gate from the library, each enable is a multiplexer, which is larger")
     print(f"latency {figures['latency']} clocks, frame interval {figures['frame_interval']}\n")
     blocks = figures["blocks"] | {"in all": {"ge": figures["cell_ge"], "ffs": figures["ffs"]}}
     rows = ((name, area["ge"], area["ffs"]) for name, area in blocks.items())

@@ -37,6 +37,11 @@ class Policy:
         if self.radius is not None:
             object.__setattr__(self, "radius", checks.integer("radius", self.radius, 0))
 
+    @classmethod
+    def of(cls, mode: Mode | Policy) -> Policy:
+        """A mode alone stands for its policy with the defaults."""
+        return mode if isinstance(mode, Policy) else cls(mode)
+
     @property
     def keywords(self) -> dict[str, Any]:
         """For ``decode`` and ``trace``."""

@@ -1,6 +1,6 @@
 """Builds the tables and the plot of docs/synthesis.md: `python tests/bench/synthesis.py [row ...]`.
 
-A row is named by its first column, and all rows take over an hour. Results are kept under
+A row is named by its first column, and all rows take some hours. Results are kept under
 build/synth with the hash of their Verilog, so only a core that changed is built again.
 """
 
@@ -18,15 +18,16 @@ from irsfec_hdl.synthesis import measure
 
 ROOT = Path(__file__).parents[2]
 HEADINGS = (
-    *("Core", "t_max", "LUTs", "FFs", "RAMs", "Depth", "Fmax, MHz", "Latency", "Gb/s"),
+    *("Core", "t_max", "kGE", "Latency", "LUTs", "FFs", "RAMs", "Depth", "Fmax, MHz", "Gb/s"),
     "Mb/s per LUT",
 )
 #: A name is a preset, then any options, then the core unless it is the decoder.
 ROWS = (
-    *("c2-outer", "c2-outer hybrid", "c2-outer erasures", "c1-outer"),
-    *("ccsds-i1", "ccsds-i4", "ccsds-i5", "ccsds-i5 beat 1", "ccsds-i5 beat 1 hybrid"),
-    *("dvb", "dvd-po beat 1", "otn"),
-    *("kp4-x2 beat 1", "kp4-x2 beat 2", "kp4-x2 beat 8", "kp4-x2 beat 32"),
+    *("c2-outer", "c2-outer hybrid", "c2-outer hybrid within 600", "c2-outer erasures"),
+    *("c1-outer", "ccsds-i1", "ccsds-i1 within 400", "ccsds-i4", "ccsds-i5"),
+    *("ccsds-i5 beat 1", "ccsds-i5 beat 1 hybrid", "dvb", "dvd-po beat 1", "otn", "otn hybrid"),
+    *("kp4-x2 beat 1", "kp4-x2 beat 2", "kp4-x2 beat 8", "kp4-x2 beat 8 hybrid"),
+    *("kp4-x2 beat 32", "kp4-x2 beat 136"),
     *("c2-outer encoder", "ccsds-i5 beat 1 encoder", "dvd-po beat 1 encoder"),
     *("kp4-x2 beat 8 encoder", "kp4-x2 beat 32 encoder"),
     *("c1 chase receiver", "c1 soft receiver", "c1 hard receiver"),
@@ -35,6 +36,8 @@ ROWS = (
 PLOTTED = {"kp4-x2": ("#0072B2", "o"), "ccsds-i5": ("#D55E00", "s")}
 #: From this beat on, a core has more pins than the package, and cannot be placed.
 TOO_WIDE = 32
+#: These are packed but not placed, to save time.
+UNPLACED = ("c2-outer hybrid within 600", "otn hybrid", "kp4-x2 beat 8 hybrid")
 
 
 def settings(name):
@@ -45,6 +48,8 @@ def settings(name):
         match words.pop(0):
             case "beat":
                 options["beat"] = int(words.pop(0))
+            case "within":
+                options["max_latency"] = int(words.pop(0))
             case "hybrid":
                 options["mode"] = "hybrid"
             case "erasures":
@@ -56,15 +61,18 @@ def settings(name):
     return preset(code), core, HardwareOptions(**options)
 
 
-def figures(name):
+def figures(name, targets=("asic", "ecp5")):
     (code, core, options), folder = settings(name), ROOT / "build/synth" / name.replace(" ", "_")
     top = generate(code, folder, options, cores=[core])["modules"][core]
     digest = hashlib.sha256((folder / f"{top}.v").read_bytes()).hexdigest()
-    kept = folder / f"figures_{digest[:16]}.json"
-    if not kept.exists():
-        seeds = [1] * (options.symbols(outer_of(code)) < TOO_WIDE)
-        storage.write_json(kept, measure(code, folder, options, core=core, seeds=seeds))
-    return json.loads(kept.read_text())
+    seeds, found = [1] * (options.symbols(outer_of(code)) < TOO_WIDE and name not in UNPLACED), {}
+    for target in targets:
+        kept = folder / f"{target}_{digest[:16]}.json"
+        if not kept.exists():
+            own = measure(code, folder, options, core=core, seeds=seeds, target=target)
+            storage.write_json(kept, own)
+        found |= json.loads(kept.read_text())
+    return found
 
 
 def line(name, found):
@@ -74,9 +82,9 @@ def line(name, found):
     cells = [
         name,
         outer_of(settings(name)[0]).t_max,
-        *(f"{found[key]:,}" for key in ("luts", "ffs", "rams", "logic_depth")),
+        f"{found['ge'] / 1000:,.0f}",
+        *(f"{found[key]:,}" for key in ("latency", "luts", "ffs", "rams", "logic_depth")),
         routed("fmax_mhz", 0),
-        f"{found['latency']:,}",
         routed("gbps", 2),
         routed("mbps_per_lut", 3),
     ]

@@ -33,6 +33,7 @@ def test_decode_flags_the_frames_that_a_risk_of_1_passes_wrong(irsfec):
     assert all_believed["failed"] < 16
     for result in safe, all_believed, narrow:
         assert result["restored_by_mode"]["hybrid"] == 80 - result["failed"]
+    assert safe["restored_by_mode"]["collaborative"] <= safe["restored_by_mode"]["hybrid"]
 
 
 def test_simulate_shows_wrong_frames_beside_flagged_ones(irsfec):

@@ -32,6 +32,7 @@ def decoder(name, **options):
         ("dvb", {}, 491),
         ("dvd-po", {"beat": 1}, 89466),
         ("otn", {}, 1011),
+        ("otn", {"beat": 1}, 9098),
         ("kp4-x2", {"beat": 1}, 2502),
         ("kp4-x2", {"beat": 8}, 409),
         ("kp4-x2", {"beat": 8, "mode": "hybrid"}, 587),

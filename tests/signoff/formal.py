@@ -149,7 +149,7 @@ def _prepare(folder, verilog, properties, settings, passes=""):
     script = (
         f"read_verilog dut.v; read_verilog -formal -sv {defines} {properties}; "
         "hierarchy -top properties; proc; flatten; memory; opt -keepdc; async2sync; dffunmap; "
-        f"{passes} check -assert; write_smt2 model.smt2"
+        f"setundef -undriven -anyseq w:$memory*; {passes} check -assert; write_smt2 model.smt2"
     )
     tools.run("yosys", ["-p", script], folder, "yosys.log")
 

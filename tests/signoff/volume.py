@@ -9,10 +9,11 @@ import numpy as np
 import irsfec
 from irsfec.field import is_primitive
 from irsfec.result import MODES
-from irsfec_cosim.regression import Bench, Ports, run_bench
+from irsfec_cosim.regression import Bench, Ports, Regression, Traffic, run_bench
+from irsfec_cosim.regression.stimulus import noisy_bursts
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.options import MAX_COLUMN
-from support.codes import PRESETS, random_chain, random_core, random_limits
+from support.codes import PRESETS, random_chain, random_codewords, random_core, random_limits
 
 from .designs import describe
 from .section import Result, Section
@@ -23,6 +24,7 @@ BUSES = (("ccsds-i5", 1, 2000), ("udo", 1, 200), ("dvd-po", 1, 50), ("kp4-x2", 8
 
 def section(full):
     jobs = [partial(_run, *job) for job in (_all_jobs() if full else [_random_job(1, 2000)])]
+    jobs += [partial(_bursts, name, 20_000) for name in ("otn", "dab-plus-12") if full]
     target = 1_000_000 if full else 2000
 
     def conclude(results):
@@ -52,8 +54,6 @@ def _all_jobs():
     yield job("c2-outer", "decoder", 2000, mode="hybrid", max_latency=600)
     yield job("ccsds-i1", "decoder", 2000, max_latency=400)
     yield job("c2-outer", "decoder", 2000, mode="hybrid", radius=20)
-    for name in ("otn", "dab-plus-12"):
-        yield job(name, "decoder", 10_000, mode="hybrid")
     for seed in range(24):
         code, options = random_core(np.random.default_rng([13, seed]), m=(3, 8))
         for core in ("encoder", "decoder"):
@@ -103,3 +103,20 @@ def _run(ports, frames, folder):
     total = run_bench(Bench.generate(ports, folder), frames, seed=0)
     cells = label, ports.core, f"{total.frames:,}", f"{total.clocks:,}", total.mismatch or "none"
     return Result(total.passed, cells, total.frames)
+
+
+def _bursts(name, count, folder):
+    """Bursts near the shared locator's reach, with noise. The rule must go both ways, and often."""
+    code, options = irsfec.preset(name), HardwareOptions(mode="hybrid")
+    rng = np.random.default_rng(0)
+    ports, total, believed, refused = Ports("decoder", code, options), Regression(), 0, 0
+    bench = Bench.generate(ports, folder)
+    for batch in range(count // 1000):
+        errors = noisy_bursts(code, rng, np.full(1000, code.t_max))
+        words = random_codewords(code, rng, 1000) ^ errors
+        total.check(bench, ports.batch(words, None, np.full(1000, code.n)), Traffic(batch, True, 0))
+        ruled, unruled = (code.decode(words, risk=risk).collaborative for risk in (None, 1))
+        believed, refused = believed + ruled.sum(), refused + (unruled & ~ruled).sum()
+    label = f"{describe(code, options)}, on bursts: {believed:,} believed, {refused:,} refused"
+    cells = label, "decoder", f"{total.frames:,}", f"{total.clocks:,}", total.mismatch or "none"
+    return Result(total.passed and min(believed, refused) > count / 100, cells, total.frames)

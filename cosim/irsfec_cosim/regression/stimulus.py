@@ -57,11 +57,11 @@ def _errors(code: IRSCode, rng: Generator, share: Array, policy: Policy) -> Arra
     radii = share[scattered, None] * np.array(code.parity) / 2 + 1.5
     places = _in_each_row(code, rng, (rng.random(radii.shape) * radii).astype(int))
     errors[scattered] = places * rng.integers(1, 1 << code.m, places.shape, code.dtype)
-    errors[bursts] = _bursts(code, rng, share[bursts] * longest)
+    errors[bursts] = noisy_bursts(code, rng, share[bursts] * longest)
     return errors
 
 
-def _bursts(code: IRSCode, rng: Generator, columns: Array) -> Array:
+def noisy_bursts(code: IRSCode, rng: Generator, columns: Array) -> Array:
     """A burst of nearly so many columns, with up to three stray errors: close calls for belief."""
     count, size = len(columns), code.depth * code.n
     lengths = ((columns - 4 * rng.random(count)) * code.depth)[:, None]

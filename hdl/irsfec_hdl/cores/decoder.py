@@ -36,6 +36,9 @@ from ..streams import (
 )
 from .axi import AxiCore, chain, clocked_module, spare_bits
 
+#: The beats by which a gearbox may run ahead of its average pace.
+_JITTER = 3
+
 
 class Decoder(AxiCore):
     """Takes a frame and gives it corrected, with its status on every beat.
@@ -114,8 +117,10 @@ class Decoder(AxiCore):
         errors = data.StructLayout(
             fields | ({"rows": row_flags} if row_flags else {}) | {"last": 1}
         )
-        delay = group.beats - 1 + Syndromes.latency + plan.latency
-        self._correction = Correction(group.beats, errors, delay)
+        # The buffer holds a frame, and the beats that come while that is solved.
+        clocks, wait = self.input_beats * self.beat_interval, Syndromes.latency + plan.latency
+        arriving = min(-(-wait * group.beats // clocks) + _JITTER, wait)
+        self._correction = Correction(group.beats, errors, group.beats - 1 + arriving)
         self._message = None
         if options.message_only:
             self._message = MessageOnly(group, self._correction.o.payload.shape())

@@ -67,7 +67,8 @@ def plan_decoder(
         ways.append((area.readout(whole), alternating))
 
     def sized(leaving: int, total: float, way: _Choices) -> tuple[float, DecoderPlan]:
-        total += area.frame_buffer((outside + leaving) * whole.beat_bits)
+        waiting = (outside + leaving) * whole.beats // input_clocks
+        total += area.frame_buffer(waiting * whole.beat_bits)
         solvers = []
         for own in way:
             size, frames, plan = min(
@@ -112,7 +113,7 @@ def _usual_latency(
     if schedule and group.shape.phases == 1:
         schedule = replace(schedule, slices=min(schedule.slices, 2))
     synthesis = schedule.clocks if schedule else frame // 2
-    after = frame if group.shape.phases == 1 else max(group.code.n, frame // 2)
+    after = frame if group.shape.phases == 1 else min(frame // 2, 4 * group.code.n)
     if shortening or not groups[0].shared:
         after += frame + 8 + (shortening.latency + frame // 2 if shortening else 0)
     return (outside + synthesis + after + 10) * 109 // 100

@@ -121,7 +121,7 @@ def _map(folder: Path, top: str, macros: set[str], library: bytes) -> dict[str, 
         for name, content in files.items():
             (folder / name).write_bytes(content)
         tools.run("yosys", [f"{top}_asic.ys"], folder, f"{top}_asic.log")
-    finally:  # A foundry's library must not travel with the results.
-        for name in files:
+        return json.loads((folder / f"{top}_gates.json").read_text())["modules"]
+    finally:  # No copy of a foundry's library stays with the results.
+        for name in (*files, f"{top}_gates.json"):
             (folder / name).unlink(missing_ok=True)
-    return json.loads((folder / f"{top}_gates.json").read_text())["modules"]

@@ -10,7 +10,7 @@ import numpy as np
 from ..belief import Rule
 from ..code import IRSCode
 from ..policy import Policy
-from ..result import DecodeResult, Reason
+from ..result import DecodeResult, Mode, Reason
 from .error_values import correct
 from .iterative import iterate
 from .kernel import Array, chunks, plain
@@ -19,8 +19,9 @@ from .synthesizer import shorten, synthesize
 from .tables import CACHED_CODES, tables_of
 
 
-def decode(code: IRSCode, word: Array, erasures: Array | None, policy: Policy) -> DecodeResult:
+def decode(code: IRSCode, word: Array, erasures: Array | None, mode: Mode | Policy) -> DecodeResult:
     """Decode frames of shape ``(..., depth, n)``."""
+    policy = Policy.of(mode)
     received = word.reshape(-1, code.depth, code.n)
     erased = None if erasures is None else erasures.reshape(received.shape)
     policy = replace(policy, risk=policy.risk_for(code))  # Trials on some rows keep the code's.

@@ -14,10 +14,11 @@ from typing import BinaryIO
 import numpy as np
 
 from ..policy import Policy
+from ..result import Mode
 from .diagnosis import Diagnosis, Sample, diagnose, find_start
 from .erasures import ErasureFlags
 from .frames import Batch, to_frames, to_wire
-from .framing import HYBRID, Checked, check, find_frames, short_frame
+from .framing import Checked, check, find_frames, short_frame
 from .packing import Symbols
 from .request import Request
 from .stream import PUNCTURED, Stream
@@ -78,8 +79,9 @@ class Capture:
         self._done = 0  # the bit at which the last frame ended
         self._tail: Symbols = np.empty(0, code.dtype)
 
-    def decode(self, policy: Policy = HYBRID) -> Iterator[Checked]:
+    def decode(self, mode: Mode | Policy = "hybrid") -> Iterator[Checked]:
         """The frames in batches. An input with no whole frame is refused."""
+        policy = Policy.of(mode)
         pending: deque[Future[Checked]] = deque()
         with ThreadPoolExecutor(_THREADS) as pool:
             for batch in self._batches():

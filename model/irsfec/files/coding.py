@@ -115,7 +115,7 @@ def _frames(source: SymbolReader, stream: Stream, pad: bool, done: Encoded) -> I
 def decode_stream(
     capture: Capture,
     sink: SymbolWriter,
-    policy: Policy,
+    mode: Mode | Policy,
     *,
     failures: BinaryIO | None,
     progress: Progress,
@@ -127,7 +127,7 @@ def decode_stream(
     :param failures: gets a CSV line for every failed frame.
     """
     _check_messages(sink.format, capture.stream)
-    done = Decoded()
+    done, policy = Decoded(), Policy.of(mode)
     with tempfile.SpooledTemporaryFile(1 << 22) as outcomes:
         for checked in capture.decode(policy):
             sink.write(checked.messages)

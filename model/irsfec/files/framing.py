@@ -56,7 +56,9 @@ class Checked:
             return code.decode(self.batch.frames[frames], flags, **keywords).ok
 
         if len(left := np.flatnonzero(~sure & ~self.broken)):
-            counts["collaborative"] += int(restores("collaborative", left).sum())
+            # A shared result that hybrid mode would refuse is probably wrong.
+            shared = left[restores("collaborative", left)]
+            counts["collaborative"] += int(restores("hybrid", shared).sum()) if len(shared) else 0
             doubtful = len(left)
             for mode in ALL_MODES[1:]:  # Each restores all that the one before does.
                 left = left[~restores(mode, left)]

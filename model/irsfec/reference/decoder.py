@@ -7,7 +7,7 @@ from functools import partial
 
 from ..code import IRSCode, max_radius, root_power
 from ..policy import Policy
-from ..result import Reason
+from ..result import Mode, Reason
 from .belief import believed
 from .iterative import iterate
 from .lookup import conversions
@@ -19,8 +19,8 @@ from .trace import Solution, Trace, locator_terms, row_groups
 def decode(
     code: IRSCode,
     word: Sequence[Sequence[int]],
-    erasures: Sequence[Sequence[bool]] | None,
-    policy: Policy,
+    erasures: Sequence[Sequence[bool]] | None = None,
+    mode: Mode | Policy = "collaborative",
 ) -> Trace:
     """Decode one frame. In hybrid mode both decoders always run, as they do in the hardware."""
     erased = [
@@ -28,6 +28,7 @@ def decode(
         for flags in erasures or [()] * code.depth
     ]
     all_syndromes = [syndromes(code, row, word[row]) for row in range(code.depth)]
+    policy = Policy.of(mode)
     mode, solver = policy.mode, partial(solve, code, policy, all_syndromes)
     solutions = [solver(rows, erased) for rows in row_groups(code, mode)]
 

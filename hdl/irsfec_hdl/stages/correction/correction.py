@@ -19,12 +19,12 @@ from ...streams import (
     transfer,
 )
 
-#: The most faults that wait in flip-flops. Each place takes a clock, and no delay is shorter.
+#: The most faults that wait in flip-flops. Each place takes a clock, and no solver is quicker.
 _SHELVED = 6
 
 
 class Correction(wiring.Component):
-    """Keeps received columns for ``delay`` clocks, until their errors are known, and adds them.
+    """Keeps up to ``words`` received beats until their errors are known, and adds them.
 
     ``received`` takes a frame's ``beats``, with a framing ``fault`` on the last one. ``errors``
     takes as many of ``error_column``: the values, with the frame's verdict. ``o`` gives the
@@ -34,8 +34,8 @@ class Correction(wiring.Component):
     #: From an error column in to its corrected column out.
     latency = SkidBuffer.latency
 
-    def __init__(self, beats: int, error_column: data.StructLayout, delay: int) -> None:
-        self._beats, self._delay = beats, delay
+    def __init__(self, beats: int, error_column: data.StructLayout, words: int) -> None:
+        self._beats, self._words = beats, words
         verdict = dict(error_column.members)
         self._bits = verdict.pop("errors")
         super().__init__(
@@ -48,9 +48,9 @@ class Correction(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        kind = BankedFifo if self._delay > BANK else Fifo
-        m.submodules.frame_buffer = frames = kind(self._bits, self._delay)
-        places = -(-self._delay // self._beats) + 1
+        kind = BankedFifo if self._words > BANK else Fifo
+        m.submodules.frame_buffer = frames = kind(self._bits, self._words)
+        places = -(-self._words // self._beats) + 1
         m.submodules.fault_queue = faults = (Shelf if places <= _SHELVED else Fifo)(3, places)
         m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
         wiring.connect(m, skid.o, wiring.flipped(self.o))

@@ -98,7 +98,7 @@ def diagnose(
     if best != stream:
         return _refutation(request, path, stream, _started(best, sample), sample, choice)
     if 2 * sample.failed > sample.frames or not sample.frames:
-        fits = "some frames fit these options, so the errors may be too many for this mode"
+        fits = "some frames fit these options, so the errors may be too many for the mode or radius"
         hint = fits if evidence.confirmed else _NO_FIT
         return Diagnosis(assumption=_assumption(request, choice), hint=hint)
     unproven = evidence.varied and not evidence.confirmed
