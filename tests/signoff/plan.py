@@ -32,9 +32,18 @@ PLAN = {
 #: Bins that one design cannot reach, and why. The same kind of bin is hit in another design.
 NO_SKIP = "Without erasures, t never passes the index of the first longest row."
 ROOM = "A job starts only once there is room for its results."
+QUEUED = "The queues behind this stage hold more frames than the frame buffer lets in."
 WAIVERS = {
-    "everything": {"dropped_*": ROOM},
+    "everything": {
+        "stall_*_synthesizer*": QUEUED,
+        "stall_shortening_p*": QUEUED,
+        "dropped_*": ROOM,
+    },
     "plain": {"branch_*_row_1_skipped": NO_SKIP, "dropped_*": ROOM},
-    "receiver": {"branch_*_row_0_skipped": NO_SKIP, "dropped_*": ROOM},
+    "receiver": {
+        "branch_*_row_0_skipped": NO_SKIP,
+        "stall_shared_synthesizer*": QUEUED,
+        "dropped_*": ROOM,
+    },
     "narrow": {"dropped_*": ROOM},
 }
