@@ -23,11 +23,11 @@ bench: $(VENV)/installed-dev
 figures: $(VENV)/installed
 	$(BIN)/python docs/figures/draw.py
 
-# All rows take over an hour. Choose some with: make synth ROWS='c2-outer otn'
+# All rows take some hours. Choose some with: make synth ROWS='c2-outer otn'
 synth: $(VENV)/installed-dev
 	$(BIN)/python tests/bench/synthesis.py $(ROWS)
 
-# Choose sections with: make signoff SECTIONS='formal volume', and other mutants with MUTANT_SEED=2
+# Choose sections with: make signoff SECTIONS='formal volume', and other cores and mutants with SEED=2
 signoff: $(VENV)/installed-dev
 	PYTHONPATH=tests $(BIN)/python -m signoff $(SECTIONS)
 

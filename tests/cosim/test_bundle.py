@@ -14,7 +14,7 @@ from irsfec_cosim.judge.dumps import check_output, check_status
 from irsfec_cosim.vectors import channel_set, read_set, write_set
 from irsfec_hdl import HardwareOptions
 from support.shell import shell
-from support.simulators import icarus
+from support.simulators import icarus, slang
 
 ROOT = Path(__file__).parents[2]
 CODE = IRSCode(m=3, n=7, k=(3, 2), poly=0xB)
@@ -111,6 +111,14 @@ def test_it_is_lint_clean(bundle):
         "verilator --lint-only -Wall -Wno-fatal -f irsfec.f --top-module irsfec_decoder_top", bundle
     )
     assert status == 0 and not re.search(r"%Warning\S* irsfec_decoder_top\.v", log)
+
+
+def test_slang_takes_it_with_no_compatibility_flag(bundle, monkeypatch):
+    monkeypatch.chdir(bundle)
+    assert slang(*sorted(Path().rglob("*.v")))
+    checker = Path("bench/irsfec_checker.v")
+    checker.write_text(checker.read_text().replace('{"", text[TEXT-9:0]}', "text"))
+    assert not slang(*sorted(Path().rglob("*.v")))
 
 
 def test_the_manifest_and_the_data_sheet_describe_the_rtl(bundle):

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from fnmatch import filter as matching
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from irsfec_cosim.simulators import Design
 from irsfec_hdl import HardwareOptions, status
 from irsfec_hdl.export.verilog import convert
 from irsfec_hdl.inner import receiver_stages
+from support.codes import least_latency
 
 from .designs import SEARCHED, SHORTENED, describe
 from .monitors import PREFIX, MonitoredDecoder
@@ -24,6 +26,8 @@ from .section import Result, Section, table
 
 _UNEQUAL = IRSCode(m=3, n=7, k=(3, 2), poly=0xB, first_root=(3, 2))
 _BATCHES, _FRAMES, _RESETS = 4, 1000, 100
+#: The features of the one design that the short run has.
+_SLICE = {key: PLAN[key] for key in PLAN if key not in ("Other beats", "A limit on the latency")}
 
 
 def section(full):
@@ -33,12 +37,15 @@ def section(full):
         designs["plain"] = Ports("decoder", _UNEQUAL, HardwareOptions())
         designs["receiver"] = Ports("receiver", SEARCHED, HardwareOptions(message_only=True))
         designs["narrow"] = Ports("decoder", SHORTENED, HardwareOptions(beat=1, mode="hybrid"))
+        wide = HardwareOptions(beat=3)
+        quick = replace(wide, max_latency=least_latency(SHORTENED, wide))
+        designs["wide"] = Ports("decoder", SHORTENED, quick)
     headings = "Core", "Bins hit", "Toggles seen", "Empty bins", "Mismatch"
     return Section(
         "Coverage",
         headings,
         [partial(_run, ports, WAIVERS.get(name, {})) for name, ports in designs.items()],
-        _conclude,
+        partial(conclude, PLAN if full else _SLICE),
     )
 
 
@@ -103,15 +110,18 @@ def _status_bins(code, options, statuses):
         )
         for name in bins.keys() & names:
             bins[name] += frames
+    if options.max_latency:
+        bins |= {f"quick_{name}": count for name, count in bins.items()}
     return bins
 
 
-def _conclude(results):
+def conclude(plan, results):
     bins = [item for result in results for item in result.detail.items()]
     names, planned, rows, sound = [name for name, _ in bins], set(), [], True
-    for feature, (tests, patterns) in PLAN.items():
+    for feature, (tests, patterns) in plan.items():
         found = [matching(names, pattern) for pattern in patterns]
-        sound &= all(found) and all((Path(__file__).parents[1] / test).exists() for test in tests)
+        sound &= bool(found) and all(found)
+        sound &= all((Path(__file__).parents[1] / test).exists() for test in tests)
         own = {name for group in found for name in group}
         planned |= own
         counts = [count for name, count in bins if name in own]
@@ -128,5 +138,8 @@ def _conclude(results):
     if unplanned := sorted(set(names) - planned):
         lines += ["", f"Bins that are in no feature: {', '.join(unplanned)}"]
     if not sound:
-        lines += ["", "The plan names a test or a bin that does not exist."]
+        lines += [
+            "",
+            "A feature has no bins, or names a test or a bin that does not exist.",
+        ]
     return sound and not unplanned, lines

@@ -8,9 +8,11 @@ import re
 from amaranth.hdl import Fragment, Mux, Signal
 
 from irsfec_hdl.cores import Decoder
+from irsfec_hdl.gf import symbols
+from irsfec_hdl.shape import COLUMN
 from irsfec_hdl.stages.belief import Belief
 from irsfec_hdl.stages.synthesizer import Synthesizer
-from irsfec_hdl.streams import Fifo, Shelf
+from irsfec_hdl.streams import Fifo, Gather, Scatter, Shelf
 
 PREFIX = "bin_"
 _STAGES = ("irsfec_hdl.stages", "irsfec_hdl.inner", "irsfec_hdl.streams.framer")
@@ -29,6 +31,11 @@ class MonitoredDecoder(Decoder):
                 self._add(top, f"reset_{path}", ~self.aresetn & block.o.valid)
             if isinstance(block, Fifo | Shelf) and re.search(_UNSTALLED, path):
                 self._add(top, f"dropped_{path}", self.aresetn & block.i.valid & ~block.i.ready)
+            if isinstance(block, Gather | Scatter):
+                self._add(
+                    top, f"gearbox_{path}_stall", self.aresetn & block.o.valid & ~block.o.ready
+                )
+                self._add(top, f"gearbox_{path}_reset", ~self.aresetn & block.o.valid)
             if isinstance(block, Belief):
                 for kind in block.o.payload.shape().members:
                     refused = block.o.payload[kind]
@@ -36,7 +43,22 @@ class MonitoredDecoder(Decoder):
                     self._add(top, f"belief_{path}_{kind}_believed", block.o.valid & ~refused)
             if isinstance(block, Synthesizer):
                 self._branches(top, path, block, fragment)
+        self._places(top)
         return top
+
+    def _places(self, top):
+        """At a beat that is no column, an error is corrected in each lane, in each phase."""
+        shape, port = self._group.shape, self._correction.errors
+        if shape == COLUMN:
+            return
+        phase, taken = Signal(range(shape.phases + 1)), port.valid & port.ready
+        following = Mux(phase == shape.phases - 1, 0, phase + 1)
+        top.add_statements("sync", phase.eq(Mux(taken, following, phase)))
+        kind = "narrow" if shape.phases > 1 else "wide"
+        for lane, error in enumerate(symbols(port.payload.errors, self._group.code.m)):
+            for i in range(shape.phases):
+                corrected = taken & (phase == i) & error.any() & ~port.payload.reason.any()
+                self._add(top, f"{kind}_phase_{i}_lane_{lane}", corrected)
 
     def _add(self, top, name, condition):
         self.bins.append(name)

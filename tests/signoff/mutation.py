@@ -1,6 +1,5 @@
 """The share of real faults that the exported vectors and their bench catch."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -20,7 +19,7 @@ from .designs import SEARCHED, SHORTENED, TINY, TRELLIS, describe
 from .gates import Gates
 from .hunt import Hunt
 from .mutants import Mutants
-from .section import Result, Section, table
+from .section import Result, Section, chosen_seed, table
 
 #: The shares of real faults to catch: in most cores, and in the full-size soft receivers.
 _TARGET, _RECEIVER_TARGET = 0.999, 0.99
@@ -55,7 +54,7 @@ class Outcome:
 
 
 def section(full: bool) -> Section:
-    seed = int(os.environ.get("MUTANT_SEED", 1))
+    seed = chosen_seed("MUTANT_SEED")
 
     def job(
         code: IRSCode | ConcatenatedCode, core: str, mutants: int, clocks: int, **options: Any

@@ -1,6 +1,6 @@
 """The test plan: each feature, the tests that check it, and the functional bins that show it ran.
 
-Bins are shell patterns. Each must match a bin, and each bin must belong to a feature.
+Bins are shell patterns. A feature needs one, each must match a bin, and each bin needs a feature.
 """
 
 PLAN = {
@@ -22,8 +22,11 @@ PLAN = {
     ),
     "Independent and hybrid modes": (["cosim/test_decoder_options.py"], ["failed_rows_*"]),
     "Believing a shared result": (["model/test_belief.py", "signoff/volume.py"], ["belief_*"]),
-    "A limit on the latency": (["hdl/test_latency.py", "signoff/volume.py"], []),
-    "Other beats": (["cosim/test_beats.py", "signoff/volume.py", "signoff/exhaustive.py"], []),
+    "A limit on the latency": (["hdl/test_latency.py", "signoff/volume.py"], ["quick_*"]),
+    "Other beats": (
+        ["cosim/test_beats.py", "signoff/volume.py", "signoff/exhaustive.py"],
+        ["narrow_*", "wide_*", "gearbox_*"],
+    ),
     "Wrong tlast": (["hdl/test_streams.py", "signoff/formal.py"], ["reason_*_TLAST"]),
     "Backpressure": (["hdl/test_streams.py", "signoff/formal.py"], ["stall_*"]),
     "Reset at any clock": (["cosim/test_cores.py", "signoff/volume.py"], ["reset_*"]),
@@ -46,4 +49,5 @@ WAIVERS = {
         "dropped_*": ROOM,
     },
     "narrow": {"dropped_*": ROOM},
+    "wide": {"dropped_*": ROOM},
 }

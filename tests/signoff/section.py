@@ -1,5 +1,6 @@
 """One part of the report, and the jobs that fill it."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -25,6 +26,11 @@ class Section:
     conclude: Callable[[Sequence[Result]], tuple[bool, list[str]]] = field(
         default=lambda results: (True, [])
     )
+
+
+def chosen_seed(variable):
+    """A section's own seed from the environment, or else that of the whole run."""
+    return int(os.environ.get(variable) or os.environ.get("SEED") or 1)
 
 
 def table(headings, rows):

@@ -5,8 +5,8 @@ import pytest
 import irsfec
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.cores import Decoder, Encoder
-from signoff import SECTIONS, formal
-from signoff.section import Section, report
+from signoff import SECTIONS, coverage, formal, volume
+from signoff.section import Result, Section, report
 from support.simulators import icarus
 
 
@@ -21,6 +21,20 @@ def test_slice(name, tmp_path_factory):
 
 def test_a_section_with_no_results_fails():
     assert not report(Section("Empty", ["Nothing"], []), [])[0]
+
+
+@pytest.mark.parametrize(("patterns", "met"), [(["a_*"], True), (["b_*"], False), ([], False)])
+def test_a_feature_with_no_bins_fails(patterns, met):
+    plan = {"One": (["conftest.py"], ["a_1"]), "Other": (["conftest.py"], patterns)}
+    assert coverage.conclude(plan, [Result(True, (), {"a_1": 5})])[0] == met
+
+
+def test_a_seed_gives_fresh_configurations_with_every_option():
+    first, second = ([ports for ports, _ in volume.all_jobs(seed)] for seed in (1, 2))
+    fresh = [ports.options for ports in first if ports not in second]
+    assert len(fresh) > 70
+    for name, default in vars(HardwareOptions()).items():
+        assert name == "prefix" or any(getattr(options, name) != default for options in fresh)
 
 
 def test_the_field_proof_fails_for_another_polynomial(tmp_path):

@@ -1,40 +1,52 @@
 """Random frames through every preset, every mode and random codes, in the compiled bench."""
 
-import random
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 import irsfec
-from irsfec.field import is_primitive
 from irsfec.result import MODES
 from irsfec_cosim.regression import Bench, Ports, Regression, Traffic, run_bench
 from irsfec_cosim.regression.stimulus import noisy_bursts
 from irsfec_hdl import HardwareOptions
+from irsfec_hdl.export.design import build_cores
 from irsfec_hdl.options import MAX_COLUMN
-from support.codes import PRESETS, random_chain, random_codewords, random_core, random_limits
+from support import forks
+from support.codes import (
+    PRESETS,
+    random_chain,
+    random_code,
+    random_codewords,
+    random_core,
+    random_decoding,
+)
 
 from .designs import describe
-from .section import Result, Section
+from .section import Result, Section, chosen_seed
 
 #: Presets at their links' beats, and the frames for each.
 BUSES = (("ccsds-i5", 1, 2000), ("udo", 1, 200), ("dvd-po", 1, 50), ("kp4-x2", 8, 2000))
 
 
 def section(full):
-    jobs = [partial(_run, *job) for job in (_all_jobs() if full else [_random_job(1, 2000)])]
-    jobs += [partial(_bursts, name, 20_000) for name in ("otn", "dab-plus-12") if full]
+    seed = chosen_seed("VOLUME_SEED")
+    chosen = all_jobs(seed) if full else [_random_job(np.random.default_rng(seed), 4, 2000)]
+    jobs = [partial(_run, *job, seed) for job in chosen]
+    jobs += [partial(_bursts, name, 20_000, seed) for name in ("otn", "dab-plus-12") if full]
     target = 1_000_000 if full else 2000
 
     def conclude(results):
         frames = sum(result.detail for result in results)
-        return frames >= target, [f"{frames:,} frames matched the model; {target:,} are required."]
+        line = f"{frames:,} frames from seed {seed} matched the model; {target:,} are required."
+        return frames >= target, [line]
 
     return Section("Volume", ("Code", "Core", "Frames", "Clocks", "Mismatch"), jobs, conclude)
 
 
-def _all_jobs():
+def all_jobs(seed):
+    rng = np.random.default_rng(seed)
+
     def job(code, core, frames, **options):
         code = irsfec.preset(code) if isinstance(code, str) else code
         return Ports(core, code, HardwareOptions(**options)), frames
@@ -54,8 +66,10 @@ def _all_jobs():
     yield job("c2-outer", "decoder", 2000, mode="hybrid", max_latency=600)
     yield job("ccsds-i1", "decoder", 2000, max_latency=400)
     yield job("c2-outer", "decoder", 2000, mode="hybrid", radius=20)
-    for seed in range(24):
-        code, options = random_core(np.random.default_rng([13, seed]), m=(3, 8))
+    yield job("c1-outer", "decoder", 2000, mode="hybrid", beat=16, engines=1)
+    yield job("c1", "receiver", 2000, mode="hybrid", inner="chase", word_clocks=4, beat=4)
+    for _ in range(24):
+        code, options = random_core(rng, m=(3, 8))
         for core in ("encoder", "decoder"):
             yield Ports(core, code, options), 5000
     for name in ("c2-outer", "hetero", "ccsds-i4", "kp4-x2"):
@@ -70,45 +84,37 @@ def _all_jobs():
         yield job(randomised, "receiver", 2000, inner="hard")
         yield job(name, "receiver", 200)
         yield job(randomised, "receiver", 2000, inner="chase")
-    for seed in range(6):
-        code, options = random_chain(np.random.default_rng([150, seed]))
+    for inner in ("chase",) * 6 + ("soft", "hard"):
+        code, options = random_chain(rng)
+        if inner != "chase":
+            options = HardwareOptions(inner=inner)
         for core in ("transmitter", "receiver"):
-            yield Ports(core, code, options), 5000
-    for seed in range(10):
-        yield _random_job(seed, 80_000)
+            yield Ports(core, code, random_decoding(rng, code, options)), 5000
+    for m in range(3, 13):
+        yield _random_job(rng, m, 80_000)
 
 
-def _random_job(seed, frames):
-    """A short code over each field size in turn, with any roots and any options."""
-    rng, m = random.Random(seed), 3 + seed % 10
-    poly = rng.choice([p for p in range(1 << m, (1 << m) + min(1 << m, 256)) if is_primitive(m, p)])
-    n = rng.randint(5, min((1 << m) - 1, 20))
-    k = [rng.randint(max(n - 7, 1), n - 2) for _ in range(rng.randint(1, 4))]
-    roots = [rng.randrange(1 << m) for _ in k]
-    code = irsfec.IRSCode(
-        m=m, n=n, k=k, poly=poly, first_root=roots, root_step=rng.choice([1, 2, -1])
-    )
-    options = HardwareOptions(
-        mode=MODES[seed % 3],
-        erasures=seed % 2 == 1,
-        message_only=rng.random() < 0.3,
-        engines=rng.choice([None, None, 1]),
-    )
-    options = random_limits(np.random.default_rng([21, seed]), code, options)
-    return Ports("decoder", code, options), frames
+def _random_job(rng, m, frames):
+    """A short code over this field size, with any roots and any options, at a column a clock."""
+    code = random_code(rng, m=(m, m), max_n=20, max_depth=4, max_parity=7)
+    options = HardwareOptions(erasures=bool(rng.random() < 0.5))
+    return Ports("decoder", code, random_decoding(rng, code, options)), frames
 
 
-def _run(ports, frames, folder):
+def _run(ports, frames, seed, folder):
     label = describe(ports.code, ports.options)
-    total = run_bench(Bench.generate(ports, folder), frames, seed=0)
+    core = build_cores(ports.code, ports.options, [ports.core])[ports.core]
+    if waiting := [name for name, waits in forks.branches(core) if waits]:
+        return Result(False, (label, ports.core, 0, 0, f"{waiting[0]} waits for its valid"), 0)
+    total = run_bench(Bench.generate(ports, folder), frames, seed=seed)
     cells = label, ports.core, f"{total.frames:,}", f"{total.clocks:,}", total.mismatch or "none"
     return Result(total.passed, cells, total.frames)
 
 
-def _bursts(name, count, folder):
+def _bursts(name, count, seed, folder):
     """Bursts near the shared locator's reach, with noise. The rule must go both ways, and often."""
     code, options = irsfec.preset(name), HardwareOptions(mode="hybrid")
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     ports, total, believed, refused = Ports("decoder", code, options), Regression(), 0, 0
     bench = Bench.generate(ports, folder)
     for batch in range(count // 1000):

@@ -11,6 +11,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from irsfec import ConcatenatedCode, InnerCode, IRSCode, preset, preset_names
+from irsfec.concatenated.code import outer_of
 from irsfec.field import CCSDS_POLY, is_primitive
 from irsfec.result import MODES
 
@@ -75,23 +76,26 @@ def random_core(rng, **limits):
         code = random_code(rng, max_n=20, max_depth=rng.choice([2, 4, 10]), max_parity=7, **limits)
         options = HardwareOptions(
             beat=int(rng.integers(1, rng.choice([code.depth + 1, 6 * code.depth]))),
-            mode=str(rng.choice(MODES)),
             erasures=code.depth <= 4 and bool(rng.random() < 0.2),
-            message_only=bool(rng.random() < 0.25),
-            engines=1 if rng.random() < 0.1 else None,
         )
         with suppress(ValueError):
             check_beat(code, options)
             if options.beat != code.depth:
-                return code, random_limits(rng, code, options)
+                return code, random_decoding(rng, code, options)
 
 
-def random_limits(rng, code, options):
-    """These options with, by chance, a risk, a radius and a limit on the latency."""
+def random_decoding(rng, code, options):
+    """These options, with all those of the outer decoder drawn anew but its beat and erasures."""
+    options = replace(
+        options,
+        mode=str(rng.choice(MODES)),
+        message_only=bool(rng.random() < 0.25),
+        engines=int(rng.choice([1, 1, 2, 3])) if rng.random() < 0.35 else None,
+    )
     if options.mode == "hybrid" and rng.random() < 0.6:
         options = replace(options, risk=float(rng.choice([1, 0.1, 1e-2, 1e-4])))
     if rng.random() < 0.3:
-        options = replace(options, radius=int(rng.integers(code.t_max + 1)))
+        options = replace(options, radius=int(rng.integers(outer_of(code).t_max + 1)))
     if rng.random() < 0.3:
         least = least_latency(code, options)
         options = replace(options, max_latency=int(rng.integers(least, least * 5 // 4 + 1)))
@@ -102,8 +106,9 @@ def least_latency(code, options):
     """As the refusal of a lower one names it."""
     from irsfec_hdl.export.design import build_cores
 
+    core = "decoder" if isinstance(code, IRSCode) else "receiver"
     try:
-        build_cores(code, replace(options, max_latency=1), ["decoder"])
+        build_cores(code, replace(options, max_latency=1), [core])
     except ValueError as refusal:
         return int(re.search(r"the least is (\d+)", str(refusal))[1])
     raise AssertionError("a latency of one clock was accepted")

@@ -57,3 +57,13 @@ def assert_every_scenario(outcomes):
     (full,) = (outcome for outcome in outcomes if outcome.scenario == "full-buffers")
     longest_stall = np.diff(full.records[0].clocks["s_axis"]).max()
     assert longest_stall > full.device.interval, "the buffers were never full"
+
+
+def slang(*files):
+    """Whether slang, which keeps strictly to IEEE 1800, compiles these files."""
+    from pyslang.driver import Driver
+
+    driver = Driver()
+    driver.addStandardArgs()
+    assert driver.parseCommandLine(" ".join(["slang", *map(str, files)]))
+    return driver.processOptions() and driver.parseAllSources() and driver.runFullCompilation()

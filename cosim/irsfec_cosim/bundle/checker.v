@@ -120,7 +120,8 @@ module irsfec_checker #(
       handle = file[which];
       if (handle != 0) $fclose(handle);
       text = path[which];
-      file[which] = $fopen(text, "r");
+      // Strict SystemVerilog takes a vector as a name only if it is joined to a string.
+      file[which] = $fopen({"", text[TEXT-9:0]}, "r");
       if (file[which] == 0) fail_file(which, "cannot be opened");
     end
   endtask
@@ -573,7 +574,7 @@ module irsfec_checker #(
       handle = 0;
       if ($value$plusargs("dump=%s", stem)) begin
         $sformat(text, "%0s_%0s%0s", stem, CORE, ending);
-        handle = $fopen(text, "w");
+        handle = $fopen({"", text[TEXT-9:0]}, "w");
         if (handle == 0) fail("the file of +dump cannot be written");
       end
     end

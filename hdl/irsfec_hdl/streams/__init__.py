@@ -32,7 +32,7 @@ from .ram import Ram, is_macro
 from .replay import Replay
 from .shelf import Shelf, places_for, queue
 from .skid import SkidBuffer
-from .table import Collect, Store, Table
+from .table import Store, Table
 from .timed import Timed, counted, counting_clocks, later, summed
 from .turns import deal, gather
 
@@ -40,7 +40,6 @@ __all__ = [
     "BANK",
     "Accumulator",
     "BankedFifo",
-    "Collect",
     "Credit",
     "Fifo",
     "Framer",

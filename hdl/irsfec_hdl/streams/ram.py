@@ -72,7 +72,8 @@ class Ram(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        attributes: dict[str, int | str] = {"no_rw_check": 1}
+        # Yosys and Intel each have their own way to say that no word is read as it is written.
+        attributes: dict[str, int | str] = {"no_rw_check": 1, "ramstyle": "no_rw_check"}
         if not is_macro(self.words, self.width):
             attributes["ram_style"] = "distributed"
         elif self.registered:

@@ -2,40 +2,13 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, Module, Mux, Shape, ShapeLike, Signal, Value, ValueLike
+from amaranth.hdl import Module, Mux, ShapeLike, Signal, Value, ValueLike
 from amaranth.lib import data, stream, wiring
 
 from .credit import Credit
 from .delay import Turn, wrapping
 from .handshake import Pipeline, assign, named, scaled, sink, source, transfer
 from .ram import Ram
-
-
-class Collect(wiring.Component):
-    """Takes ``count`` words and gives them as one, the first in the lowest bits."""
-
-    #: From the last word in to the result out.
-    latency = 1
-
-    def __init__(self, payload: ShapeLike, count: int) -> None:
-        self._count = count
-        super().__init__({"i": sink(payload), "o": source(Shape.cast(payload).width * count)})
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        full, given = Signal(name="full"), Value.cast(self.i.payload)
-        words = Signal(len(self.o.payload), reset_less=True)
-        take = named(m, "take", transfer(self.i))
-        place = Turn(m, "place", self._count, take)
-        with m.If(take):
-            m.d.sync += words.eq(Cat(words[len(given) :], given))
-        m.d.sync += full.eq((take & place.last) | (full & ~self.o.ready))
-        m.d.comb += [
-            self.i.ready.eq(~full),
-            self.o.valid.eq(full),
-            self.o.payload.eq(words),
-        ]
-        return m
 
 
 class Store:

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import pickle
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
 from numpy.typing import DTypeLike, NDArray
 
 from ..code import IRSCode
@@ -30,49 +26,12 @@ def kernel(function: _Function) -> _Function:
     A kernel calls only kernels of its own file, since Numba's cache sees no change in another.
     """
     dispatcher = numba.njit(function, nogil=True)
-    with suppress(RuntimeError, OSError):  # Numba found no folder that it may write to.
-        dispatcher._cache = _Cache(function)  # as cache=True does, with Numba's own class
+    # With no folder to write to, or a Numba whose insides differ, each process compiles anew.
+    with suppress(Exception):
+        from .cache import Cache
+
+        dispatcher._cache = Cache(function)  # as cache=True does, with Numba's own class
     return cast(_Function, dispatcher)
-
-
-class _CheckedCode(FunctionCache._impl_class):
-    """Compiled code with a checksum. Numba would run damaged machine code, and crash or err."""
-
-    def reduce(self, compiled: Any) -> tuple[int, bytes]:
-        data = dumps(super().reduce(compiled))
-        return zlib.crc32(data), data
-
-    def rebuild(self, target_context: Any, payload: tuple[int, bytes]) -> Any:
-        checksum, data = payload
-        if zlib.crc32(data) != checksum:
-            raise ValueError("the compiled code is damaged")
-        return super().rebuild(target_context, pickle.loads(data))
-
-    def get_filename_base(self, fullname: str, abiflags: str) -> str:
-        """Names of their own, as Numba's plain cache could not read these files."""
-        return f"{super().get_filename_base(fullname, abiflags)}.crc"
-
-
-class _Cache(FunctionCache):
-    """Numba's cache on disk, but no fault in it is more than a miss."""
-
-    _impl_class = _CheckedCode
-
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        try:
-            compiled = super().load_overload(signature, target_context)
-            # A damaged index can name the sound file of another signature.
-            if compiled is None or compiled.signature.args == tuple(signature):
-                return compiled
-        except Exception:  # Damaged pickles raise almost anything.
-            pass
-        with suppress(OSError):
-            self.flush()  # Saving reads the index first, so only an empty one lets it heal.
-        return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, compiled)
 
 
 def plain(array: Array, dtype: DTypeLike) -> Array:
