@@ -216,8 +216,8 @@ FAULTS = [
     ("simplify", "wanted[0] if cell.kind in BITWISE else 0", "wanted[0]"),
     ("simplify", "(a, b) == ((0,), (1,))", "(a, b) in (((0,), (1,)), ((1,), (0,)))"),
     ("wires", "''.join(map(str, reversed(chunk)))", "''.join(map(str, chunk))"),
-    ("expressions", 'inner == outer and inner in ("&", "|", "^", "+") and not before', "inner"),
-    ("expressions", "[0] if len(items) == 1", "[0] if len(items) <= 2"),
+    ("expressions", 'inner == outer and inner in ("&", "|", "^", "+")', 'inner in ("|", "^", "+")'),
+    ("expressions", "{', '.join(items)}", "{', '.join(items[::-1])}"),
 ]
 
 

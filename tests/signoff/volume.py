@@ -10,9 +10,7 @@ from irsfec.result import MODES
 from irsfec_cosim.regression import Bench, Ports, Regression, Traffic, run_bench
 from irsfec_cosim.regression.stimulus import noisy_bursts
 from irsfec_hdl import HardwareOptions
-from irsfec_hdl.export.design import build_cores
 from irsfec_hdl.options import MAX_COLUMN
-from support import forks
 from support.codes import (
     PRESETS,
     random_chain,
@@ -21,6 +19,7 @@ from support.codes import (
     random_core,
     random_decoding,
 )
+from support.forks import strict_forks
 
 from .designs import describe
 from .section import Result, Section, chosen_seed
@@ -34,6 +33,8 @@ def section(full):
     chosen = all_jobs(seed) if full else [_random_job(np.random.default_rng(seed), 4, 2000)]
     jobs = [partial(_run, *job, seed) for job in chosen]
     jobs += [partial(_bursts, name, 20_000, seed) for name in ("otn", "dab-plus-12") if full]
+    rng = np.random.default_rng([seed, 1])
+    jobs += [partial(_forks, Ports("decoder", *random_core(rng)), seed) for _ in range(6 * full)]
     target = 1_000_000 if full else 2000
 
     def conclude(results):
@@ -103,12 +104,15 @@ def _random_job(rng, m, frames):
 
 def _run(ports, frames, seed, folder):
     label = describe(ports.code, ports.options)
-    core = build_cores(ports.code, ports.options, [ports.core])[ports.core]
-    if waiting := [name for name, waits in forks.branches(core) if waits]:
-        return Result(False, (label, ports.core, 0, 0, f"{waiting[0]} waits for its valid"), 0)
     total = run_bench(Bench.generate(ports, folder), frames, seed=seed)
     cells = label, ports.core, f"{total.frames:,}", f"{total.clocks:,}", total.mismatch or "none"
     return Result(total.passed, cells, total.frames)
+
+
+def _forks(ports, seed, folder):
+    with strict_forks():
+        result = _run(ports, 500, seed, folder)
+    return replace(result, cells=(f"{result.cells[0]}, with strict forks", *result.cells[1:]))
 
 
 def _bursts(name, count, seed, folder):

@@ -102,7 +102,10 @@ class Solver(wiring.Component):
         )
         locators = stream.Signature(payloads.locators(plan)).create(path=("locators",))
 
-        takers = [(bank.i, 1) for bank in self._banks]
+        # A synthesizer reads a beat's steps before it takes the beat, so a fork can have only one.
+        # The others keep in step with the first, as their timing does not depend on the data.
+        takers = [(self._banks[0].i, 1)]
+        m.d.comb += [bank.i.valid.eq(self._banks[0].i.valid) for bank in self._banks[1:]]
         if plan.erasures:
             raw, beats = self.i, self.shortened if group.shared else self._row_by_row(m)
             join(m, syndromes, raw)

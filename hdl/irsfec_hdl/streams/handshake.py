@@ -99,8 +99,9 @@ def fork(
 ) -> None:
     """Hand each beat to several streams on the same clock. The caller connects the payloads.
 
-    A branch is a stream and the condition under which it wants the beat. No branch's ``ready``
-    may depend on its ``valid``.
+    A branch is a stream and the condition under which it wants the beat. A branch's ``valid``
+    waits for the others' ``ready``. So only the first one's ``ready`` may wait for its ``valid``,
+    on the same clock or a later one: two such would wait for each other.
     """
     free = [port.ready | ~Value.cast(wanted) for port, wanted in branches]
     m.d.comb += upstream.ready.eq(Cat(free).all())

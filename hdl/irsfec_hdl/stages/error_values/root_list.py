@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from ...gf import Arithmetic, power, symbols
 from ...plan import SolverPlan
 from ...streams import Fifo, assign, later, named, pulses, scaled, wrapping
+from ...streams.ram import is_macro
 from .. import payloads
 
 
@@ -54,7 +55,9 @@ class RootList(wiring.Component):
         fields["job"] = job if plan.reuses_roots else wrapping(m, "job_in", self._slots, ended)
         layout = data.StructLayout({key: len(value) for key, value in fields.items() if len(value)})
         depth = self._slots * plan.degree - 2 + plan.reuses_roots
-        m.submodules.words = words = Fifo(layout, depth, bare=True)
+        # A macro is too slow to feed logic. A search with erasures leaves a clock for a register.
+        slow = plan.erasures and columns > 1 and is_macro(depth, layout.size)
+        m.submodules.words = words = Fifo(layout, depth, bare=not slow)
         m.d.comb += words.i.valid.eq(self.marks.valid & given.listed[self._chain])
         assign(m, words.i, **{key: fields[key] for key in layout.members})
 
