@@ -36,7 +36,8 @@ def section(full):
     if full:
         designs["plain"] = Ports("decoder", _UNEQUAL, HardwareOptions())
         designs["receiver"] = Ports("receiver", SEARCHED, HardwareOptions(message_only=True))
-        designs["narrow"] = Ports("decoder", SHORTENED, HardwareOptions(beat=1, mode="hybrid"))
+        narrow = HardwareOptions(beat=1, mode="hybrid", risk=0.01)
+        designs["narrow"] = Ports("decoder", SHORTENED, narrow)
         wide = HardwareOptions(beat=3)
         quick = replace(wide, max_latency=least_latency(SHORTENED, wide))
         designs["wide"] = Ports("decoder", SHORTENED, quick)
@@ -59,11 +60,11 @@ def _run(ports, waivers, folder):
     rng, total, toggles, bins = np.random.default_rng(0), Regression(), Counter(), Counter()
     for batch in range(_BATCHES):
         frames, erased = random_frames(ports, rng, _FRAMES)
-        ends = random_ends(rng, _FRAMES, code.n)
+        ends = random_ends(rng, _FRAMES, core.input_beats)
         total.check(bench, ports.batch(frames, erased, ends), Traffic(batch, True, _RESETS))
         toggles.update(_toggle_counts(folder / "coverage.dat"))
         for row, parity in enumerate(code.parity if ports.options.erasures else ()):
-            counts = erased[ends == code.n, row].sum(axis=1)
+            counts = erased[ends == core.input_beats, row].sum(axis=1)
             bins.update({f"erasures_row_{row}_{i}": (counts == i).sum() for i in range(parity + 2)})
 
     bins.update(_status_bins(code, ports.options, total.statuses))

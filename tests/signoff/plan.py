@@ -48,6 +48,10 @@ WAIVERS = {
         "stall_shared_synthesizer*": QUEUED,
         "dropped_*": ROOM,
     },
-    "narrow": {"dropped_*": ROOM},
-    "wide": {"dropped_*": ROOM},
+    "narrow": {
+        "branch_rows_*_engine_1_row_0_skipped": NO_SKIP,
+        "stall_syndromes": QUEUED,
+        "dropped_*": ROOM,
+    },
+    "wide": {"branch_*_row_1_skipped": NO_SKIP, "dropped_*": ROOM},
 }
