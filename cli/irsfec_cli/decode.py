@@ -37,20 +37,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--mode", choices=ALL_MODES, default="hybrid", help="how to decode (default hybrid)")
     options.add_belief(parser)
     add("--failures", type=Path, metavar="F.csv", help="list every failed frame in this file")
+    add("--report", type=Path, metavar="F.csv", help="list every frame, with what was corrected")
     add("--erasures", type=Path, metavar="FILE", help="a flag for each symbol of IN, or of a frame")
 
 
 def run(args: Namespace) -> int:
-    request = options.request(args, require_outer(load_code(args.code)), args.format)
-    for path in (args.input, args.output, args.erasures) if args.failures else ():
-        if path and streams.same_file(args.failures, path):
-            raise ValueError(f"--failures needs a file of its own, not {path}")
-    if args.erasures and streams.same_file(args.erasures, args.output):
-        raise ValueError(f"the output would replace the erasure flags in {args.erasures}")
+    request = options.request(args, require_outer(load_code(args.code)), args.format, args.beat)
+    streams.check_files(args, failures=args.failures, report=args.report)
     code = request.stream(Path(args.input)).code
     policy, out_format = options.policy(args), _out_format(args, args.out_format, args.format)
     with (
         storage.replacing(args.failures) if args.failures else nullcontext() as failures,
+        storage.replacing(args.report) if args.report else nullcontext() as report,
         args.erasures.open("rb") if args.erasures else nullcontext() as flags,
         streams.opened(args, out_format) as files,
     ):
@@ -58,10 +56,12 @@ def run(args: Namespace) -> int:
         capture = Capture(
             files.input, Path(args.input), request, name=files.name, erasures=erasures
         )
-        sink = SymbolWriter(files.output, out_format, code.m, depth=code.depth)
+        unit = capture.source.unit
+        capture.on_search = lambda at: files.step(f"finding frames, after {count(at, unit)}")
+        sink = SymbolWriter(files.output, out_format, code.m, depth=capture.stream.word)
         try:
             done, diagnosis = decode_stream(
-                capture, sink, policy, failures=failures, progress=files.progress
+                capture, sink, policy, failures=failures, progress=files.progress, report=report
             )
         except Unreadable as error:
             raise Unreadable(error.cause, _completed(args, error.diagnosis)) from None
@@ -110,6 +110,8 @@ def _completed(args: Namespace, diagnosis: Diagnosis) -> Diagnosis:
     wanted = _out_format(args, args.out_format, args.format if hinted == args.format else None)
     if args.out_format or _out_format(args, None, hinted) != wanted:
         words += ["--out-format", wanted]
+    if args.beat and wanted == "columns" and "--beat" not in words:
+        words += ["--beat", str(args.beat)]
     if args.erasures:
         words += ["--erasures", str(args.erasures)]
     for name in "risk", "radius":

@@ -8,7 +8,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from irsfec.codefile import load_code, require_outer
-from irsfec.files import SymbolReader, SymbolWriter, encode_stream, format_of
+from irsfec.files import ErasureFlags, SymbolReader, SymbolWriter, encode_stream, format_of
 
 from . import options, output, streams
 from .streams import count
@@ -19,16 +19,22 @@ _FORMAT = "irsfec-encode/1"
 def add_arguments(parser: ArgumentParser) -> None:
     streams.add_arguments(parser, "messages", "frames")
     parser.add_argument("--pad", action="store_true", help="complete the last message with zeros")
+    meaning = "a flag for each symbol of a frame; 2 leaves it out"
+    parser.add_argument("--erasures", type=Path, metavar="FILE", help=meaning)
 
 
 def run(args: Namespace) -> int:
     code = require_outer(load_code(args.code))
-    request = options.request(args, code, args.out_format or args.format)
-    stream, depth = request.stream(Path(args.output)), code.depth
+    request = options.request(args, code, args.out_format or args.format, args.beat)
+    streams.check_files(args)
+    stream = request.stream(Path(args.output))
+    if args.erasures:
+        stream = dataclasses.replace(stream, pattern=_pattern(args.erasures, stream.size))
+    depth, frame = stream.word, sum(stream.code.k) if stream.beat else None
     given = args.format if args.out_format else streams.message_format(args.format)
     with streams.opened(args, stream.format) as files:
         in_format = format_of(Path(args.input), given)
-        source = SymbolReader(files.input, files.name, in_format, code.m, depth=depth)
+        source = SymbolReader(files.input, files.name, in_format, code.m, depth=depth, frame=frame)
         sink = SymbolWriter(
             files.output, stream.format, code.m, depth=depth, lsb_first=stream.lsb_first
         )
@@ -43,3 +49,10 @@ def run(args: Namespace) -> int:
         if done.padded:
             print(f"padded the last message with {count(done.padded, 'zero ' + source.unit)}")
     return 0
+
+
+def _pattern(path: Path, size: int) -> bytes:
+    with path.open("rb") as file:
+        if not (pattern := ErasureFlags(file, str(path), size).pattern):
+            raise ValueError(f"{path} must hold the {size:,} flags of one frame")
+    return pattern

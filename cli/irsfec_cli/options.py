@@ -34,7 +34,10 @@ HARDWARE = (
     "word_clocks",
     "max_latency",
 )
-STREAM = ("framing", "marker", "sequence", "nrzm", "lsb_first", "invert", "short_last", "start")
+STREAM = (
+    *("framing", "marker", "sequence", "nrzm", "lsb_first", "invert", "short_last", "start"),
+    "reversed",
+)
 CORES = ("encoder", "decoder", "transmitter", "receiver")
 _MAX_POINTS = 10_000
 
@@ -89,16 +92,19 @@ def add_stream(parser: ArgumentParser, *, reading: bool) -> None:
         ("--lsb-first", "each byte has its lowest bit first"),
         ("--invert", "all bits are inverted; with markers this is found"),
         ("--short-last", "the last frame may be shorter, to fit its message"),
+        ("--reversed", "each row has its lowest power first, so the parity leads"),
     ):
         add(flag, action=BooleanOptionalAction, help=meaning)
     if reading:
         add("--start", type=int, metavar="N", help="with no marker: the symbols before the first")
 
 
-def request(args: Namespace, code: IRSCode, file_format: str | None) -> Request:
+def request(
+    args: Namespace, code: IRSCode, file_format: str | None, beat: int | None = None
+) -> Request:
     """The options of :func:`add_stream`. ``code`` is as ``--code`` alone gives it."""
     given = {name: getattr(args, name, None) for name in ("shorten", "basis", *STREAM)}
-    return Request(code=code, name=args.code or "CODE", format=file_format, **given)
+    return Request(code=code, name=args.code or "CODE", format=file_format, beat=beat, **given)
 
 
 def _marker(text: str) -> bytes:

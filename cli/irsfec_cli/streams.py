@@ -33,6 +33,8 @@ class Streams:
     output: BinaryIO
     #: Shows the number of frames done so far, on a terminal.
     progress: Callable[[int], None]
+    #: Shows any other step there.
+    step: Callable[[str], None]
     #: Where the summary goes: standard output, unless the data does.
     report: TextIO
     #: The output will take the place of the input.
@@ -51,7 +53,21 @@ def add_arguments(parser: ArgumentParser, source: str, sink: str) -> None:
         help="of both files, but bits and soft of the frames alone (default: by extension)",
     )
     add("--out-format", choices=FORMATS, help="of OUT alone")
+    add("--beat", type=int, metavar="N", help="the symbols in a word of the format columns")
     options.add_stream(parser, reading=source == "frames")
+
+
+def check_files(args: Namespace, **written: Path | None) -> None:
+    """Refuse a beat that no file has, and any output that would replace another file of the run."""
+    if args.beat is not None and "columns" not in (args.format, args.out_format):
+        raise ValueError("--beat needs --format columns, or --out-format columns")
+    if args.erasures and same_file(args.erasures, args.output):
+        raise ValueError(f"the output would replace the erasure flags in {args.erasures}")
+    others = [args.input, args.output, args.erasures]
+    for option, path in written.items():
+        if path and (same := next((own for own in others if own and same_file(path, own)), None)):
+            raise ValueError(f"--{option} needs a file of its own, not {same}")
+        others.append(path)
 
 
 def message_format(file_format: str | None) -> str | None:
@@ -108,7 +124,7 @@ def opened(args: Namespace, out_format: str) -> Iterator[Streams]:
             step(count(frames, "frames") + share)
 
         report = sys.stderr if to_stdout else sys.stdout
-        yield Streams(file, name, out, progress, report, in_place)
+        yield Streams(file, name, out, progress, step, report, in_place)
 
 
 def _terminate(number: int, frame: FrameType | None) -> None:

@@ -68,9 +68,12 @@ class IRSCode:
         field = Field(m, poly)
         n = checks.integer("n", n, 2)
         if n > field.order:
+            extended = n <= field.order + 2
             raise ValueError(
                 f"n = {n} is too long for m = {field.m}: n can be at most {field.order}, "
                 f"and this length needs m >= {n.bit_length()}"
+                + "; extended codes, of length 2^m or 2^m + 1, are not supported"
+                * extended
             )
         root_step = checks.integer("root_step", root_step)
         order = _root_order(field, root_step)

@@ -55,7 +55,8 @@ def _gated(code, options, folder):
     (folder / "cells.lib").write_bytes(library)
     yosys(folder, "read_liberty cells.lib; opt_clean -purge; write_verilog -noattr cells.v")
     # With no x, a register that is unknown but unused cannot hide a result.
-    cells = re.sub(r"reg (\w+);", r"reg \1; initial \1 = $random;", (folder / "cells.v").read_text())
+    cells = (folder / "cells.v").read_text()
+    cells = re.sub(r"reg (\w+);", r"reg \1; initial \1 = $random;", cells)
     netlist = (folder / f"{top}_gates.v").read_text()
     (folder / f"{top}.v").write_text(f"`timescale 1ns / 1ps\n{cells}{netlist}")
     run = shell(f"{build(manifest, 'icarus', folder)} +core=decoder", folder)

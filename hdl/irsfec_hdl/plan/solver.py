@@ -20,8 +20,8 @@ RING_PHASES = 3
 
 
 def readout_latency(group: RowGroup) -> int:
-    """From a frame's syndromes being held to their first beat."""
-    return 1 + (group.shape.phases >= MACRO_WORDS)
+    """From a frame's syndromes being held to their first beat. A macro needs two registers."""
+    return 1 + 2 * (group.shape.phases >= MACRO_WORDS)
 
 
 @dataclass(frozen=True, kw_only=True)

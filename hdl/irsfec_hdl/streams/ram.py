@@ -74,7 +74,9 @@ class Ram(wiring.Component):
         m = Module()
         # Yosys and Intel each have their own way to say that no word is read as it is written.
         attributes: dict[str, int | str] = {"no_rw_check": 1, "ramstyle": "no_rw_check"}
-        if not is_macro(self.words, self.width):
+        if self.words == 2 and not self.registered:  # In LUTs, it would take more of them.
+            attributes["ram_style"] = "registers"
+        elif not is_macro(self.words, self.width):
             attributes["ram_style"] = "distributed"
         elif self.registered:
             attributes["ram_style"] = "block"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +16,7 @@ import numpy as np
 from ..policy import Policy
 from ..result import Mode
 from .diagnosis import Diagnosis, Sample, diagnose, find_start
+from .effort import Effort
 from .erasures import ErasureFlags
 from .frames import Batch, to_frames, to_wire
 from .framing import Checked, check, find_frames, short_frame
@@ -65,13 +66,16 @@ class Capture:
             name or str(path),
             stream.format,
             code.m,
-            depth=code.depth,
+            depth=stream.word,
+            frame=stream.period if stream.beat else None,
             lsb_first=stream.lsb_first,
         )
         #: How much of the input is in no frame, in ``source.unit``.
         self.skipped = 0
         #: The offset and the size of the first such pieces.
         self.gaps: list[tuple[int, int]] = []
+        #: Is told how far a search for markers has come, in ``source.unit``.
+        self.on_search: Callable[[int], None] = lambda offset: None
         self._file, self._path, self._request = file, path, request
         self._flags = None if stream.pattern else erasures
         self._sample = Sample(stream)
@@ -98,6 +102,22 @@ class Capture:
         """What the evidence says of this reading of the file."""
         return diagnose(self._request, self._path, self.stream, self._sample, self.skipped > 0)
 
+    def symbols(self) -> Iterator[Symbols]:
+        """In place of :meth:`decode`: the symbols alone, for a file that need hold no codewords.
+
+        As parity cannot speak for the format, one that was not given must agree with the content.
+        """
+        yield from self.stream.from_line(self._read())
+        if not self._request.given("format") and (shown := self._sample.shown_format(self.stream)):
+            raise ValueError(
+                f"{self.source.name} is read as {self.stream.format}, but looks like {shown}; "
+                f"give --format {shown}, or else --format {self.stream.format}"
+            )
+
+    def _other_reading(self) -> Diagnosis:
+        """Where the cause of a refusal is plain, only options that work are worth a hint."""
+        return found if (found := self.diagnose()).options else replace(found, hint=None)
+
     def _noted(self, checked: Checked) -> Checked:
         self._sample.add_frames(checked)
         return checked
@@ -111,7 +131,8 @@ class Capture:
             start = find_start(self.stream, head[:wanted], len(head) <= wanted)
             self.stream, blocks = replace(self.stream, start=start), itertools.chain([head], blocks)
         stream = self.stream
-        yield from map(self._accounted, find_frames(stream, blocks))
+        effort = Effort(watch=lambda bit: self.on_search(source.units(bit)))
+        yield from map(self._accounted, find_frames(stream, blocks, effort=effort))
         if stream.short_last:
             m = stream.code.m
             offset = m * (source.bits // m + len(self._partial()) - len(self._tail))
@@ -119,7 +140,8 @@ class Capture:
             if short := short_frame(stream, self._tail, first - offset, source.bits - offset):
                 yield self._accounted(replace(short, starts=short.starts + offset))
         if not self._done:
-            raise Unreadable(self._why_empty(), self.diagnose())
+            whole = source.bits >= stream.period * stream.code.m
+            raise Unreadable(self._why_empty(), self.diagnose() if whole else self._other_reading())
         if not source.is_fill(source.bits - self._done):
             self._skip(self._done, source.bits)
 
@@ -138,7 +160,7 @@ class Capture:
             for _ in range(8 * self._file.seekable()):
                 self.source.read(BLOCK_SYMBOLS)
             self._sample.disown()
-            raise Unreadable(str(error), self.diagnose()) from None
+            raise Unreadable(str(error), self._other_reading()) from None
         yield self._partial()
 
     def _partial(self) -> Symbols:
@@ -174,7 +196,7 @@ def check_stream(stream: Stream) -> None:
     code = stream.code
     if stream.size <= 0:
         raise ValueError("the erasure flags mark every symbol as punctured")
-    check_packing(stream.format, stream.period, code.m, code.depth)
+    check_packing(stream.format, stream.period, code.m, 1 if stream.beat else code.depth)
     if not stream.short_last:
         return
     if PUNCTURED in stream.pattern:
@@ -207,6 +229,8 @@ def read_frames(path: Path, request: Request, limit: int) -> tuple[Symbols, list
             raise Unreadable(f"{path} holds no whole frame", diagnosis)
         spool.seek(0)
         frames = to_frames(np.frombuffer(spool.read(), code.dtype), code.depth, code.n)
+    if capture.stream.reversed:
+        frames = frames[..., ::-1]
     remarks = []
     if capture.skipped:
         unit = capture.source.unit

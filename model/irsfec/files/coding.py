@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import IO, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..policy import Policy
 from ..result import ALL_MODES, Mode, Reason
 from .capture import MAX_LISTED, Capture, check_stream
 from .diagnosis import Diagnosis
-from .frames import Cutter, sent_places, to_messages, to_wire
+from .frames import Cutter, sent_places
 from .framing import Checked
 from .packing import Symbols
 from .stream import Stream
@@ -23,7 +25,8 @@ from .symbols import SymbolReader, SymbolWriter, check_packing
 Progress = Callable[[int], None]
 _FRAMING = 255
 _REASONS = {reason.value: reason.name.lower() for reason in Reason} | {_FRAMING: "framing"}
-_OUTCOME = np.dtype([("offset", np.int64), ("reason", np.uint8)])
+_OUTCOME = np.dtype([("offset", np.int64), ("reason", np.uint8), ("counts", np.int32, 3)])
+_COUNTS = ("columns", "symbols", "bits")
 
 
 @dataclass
@@ -50,20 +53,27 @@ class Decoded:
     failed_frames: list[int] = field(default_factory=list)
     #: For each mode, the frames that it would not have failed on.
     restored_by_mode: dict[Mode, int] = field(default_factory=lambda: dict.fromkeys(ALL_MODES, 0))
+    corrected_bits: int = 0
+    #: For columns, symbols and bits: the frames that did not fail, by how many were corrected.
+    histogram: dict[str, dict[int, int]] = field(default_factory=lambda: {k: {} for k in _COUNTS})
 
-    def add(self, checked: Checked) -> None:
-        """Count a batch."""
-        result, ok = checked.result, checked.ok
-        errors = result.row_error_count[ok & (result.error_count > 0)]
+    def add(self, checked: Checked, counts: NDArray[np.int32]) -> None:
+        """Count a batch, with its :meth:`Checked.corrections`."""
+        ok, corrected = checked.ok, int(np.count_nonzero(counts[:, 0]))
         failed = np.flatnonzero(~ok)
         room = MAX_LISTED - len(self.failed_frames)
         self.failed_frames += (self.frames + failed[:room]).tolist()
         self.frames += len(ok)
-        self.clean += len(ok) - len(errors) - len(failed)
-        self.corrected += len(errors)
+        self.clean += len(ok) - corrected - len(failed)
+        self.corrected += corrected
         self.failed += len(failed)
         self.collaborative += int((ok & checked.beyond_rows).sum())
-        self.corrected_symbols += int(errors.sum())
+        self.corrected_symbols += int(counts[:, 1].sum())
+        self.corrected_bits += int(counts[:, 2].sum())
+        for name, own in zip(_COUNTS, counts[ok].T, strict=True):
+            total = Counter(self.histogram[name])
+            total.update(dict(np.transpose(np.unique(own, return_counts=True)).tolist()))
+            self.histogram[name] = dict(sorted(total.items()))
 
 
 def encode_stream(
@@ -86,11 +96,7 @@ def encode_stream(
 
 def _frames(source: SymbolReader, stream: Stream, pad: bool, done: Encoded) -> Iterator[Symbols]:
     code, size = stream.code, sum(stream.code.k)
-
-    def encode(messages: Symbols) -> Symbols:
-        return to_wire(code.encode(to_messages(messages, code))).reshape(len(messages), -1)
-
-    yield from map(encode, messages := Cutter(source, size))
+    yield from map(stream.encode, messages := Cutter(source, size))
     if not source.bits:
         raise ValueError(f"{source.name} is empty")
     if source.is_fill(left := source.bits % (size * code.m)):
@@ -109,7 +115,8 @@ def _frames(source: SymbolReader, stream: Stream, pad: bool, done: Encoded) -> I
             + other
         )
     fill = size - length
-    yield encode(np.pad(rest, (fill, length - len(rest)))[None])[:, sent_places(code, fill)]
+    last = stream.encode(np.pad(rest, (fill, length - len(rest)))[None])
+    yield last[:, sent_places(code, fill)]
 
 
 def decode_stream(
@@ -119,50 +126,72 @@ def decode_stream(
     *,
     failures: BinaryIO | None,
     progress: Progress,
+    report: BinaryIO | None = None,
 ) -> tuple[Decoded, Diagnosis]:
     """Write each frame's message, whether it failed or not.
 
     If the diagnosis refutes the reading, every frame counts as failed.
 
     :param failures: gets a CSV line for every failed frame.
+    :param report: gets one for every frame, with what was corrected.
     """
     _check_messages(sink.format, capture.stream)
     done, policy = Decoded(), Policy.of(mode)
     with tempfile.SpooledTemporaryFile(1 << 22) as outcomes:
         for checked in capture.decode(policy):
             sink.write(checked.messages)
-            done.add(checked)
+            done.add(checked, counts := checked.corrections(capture.stream))
             for other, restored in checked.by_mode(capture.stream.code, policy).items():
                 done.restored_by_mode[other] += restored
-            if failures:
+            if failures or report:
                 outcome = np.empty(len(checked.broken), _OUTCOME)
                 outcome["offset"] = capture.source.units(checked.batch.starts.clip(0))  # type: ignore[arg-type]
                 outcome["reason"] = np.where(checked.broken, _FRAMING, checked.result.reason)
+                outcome["counts"] = counts
                 outcomes.write(outcome.tobytes())
             progress(done.frames)
         sink.finish()
         diagnosis = capture.diagnose()
         if failures:
-            _list_failures(outcomes, failures, diagnosis.refuted)
+            _list_failures(_recorded(outcomes, diagnosis.refuted), failures)
+        if report:
+            _list_frames(_recorded(outcomes, diagnosis.refuted), report)
     if diagnosis.refuted:
         numbers = list(range(min(done.frames, MAX_LISTED)))
         done = Decoded(frames=done.frames, failed=done.frames, failed_frames=numbers)
     return done, diagnosis
 
 
-def _list_failures(outcomes: IO[bytes], failures: BinaryIO, refuted: bool) -> None:
-    failures.write(b"frame,offset,reason\n")
+def _recorded(outcomes: IO[bytes], refuted: bool) -> Iterator[tuple[int, Symbols]]:
+    """The outcomes in blocks, each with the number of its first frame."""
     outcomes.seek(0)
     first = 0
-    while len(block := np.frombuffer(outcomes.read(_OUTCOME.itemsize << 16), _OUTCOME)):
-        for i in np.flatnonzero((block["reason"] != 0) | refuted).tolist():
-            offset, reason = block[i].tolist()
-            failures.write(f"{first + i},{offset},{_REASONS[reason or _FRAMING]}\n".encode())
+    while len(block := np.frombuffer(outcomes.read(_OUTCOME.itemsize << 16), _OUTCOME).copy()):
+        if refuted:
+            block["counts"], block["reason"][block["reason"] == 0] = 0, _FRAMING
+        yield first, block
         first += len(block)
+
+
+def _list_failures(blocks: Iterator[tuple[int, Symbols]], file: BinaryIO) -> None:
+    file.write(b"frame,offset,reason\n")
+    for first, block in blocks:
+        for i in np.flatnonzero(block["reason"]).tolist():
+            offset, reason, _ = block[i].tolist()
+            file.write(f"{first + i},{offset},{_REASONS[reason]}\n".encode())
+
+
+def _list_frames(blocks: Iterator[tuple[int, Symbols]], file: BinaryIO) -> None:
+    file.write(f"frame,offset,verdict,{','.join(_COUNTS)}\n".encode())
+    for first, block in blocks:
+        rows = zip(*(block[name].tolist() for name in ("offset", "reason", "counts")), strict=True)
+        for frame, (offset, reason, (columns, symbols, bits)) in enumerate(rows, first):
+            verdict = "failed" if reason else "corrected" if symbols else "clean"
+            file.write(f"{frame},{offset},{verdict},{columns},{symbols},{bits}\n".encode())
 
 
 def _check_messages(file_format: str, stream: Stream) -> None:
     code = stream.code
-    check_packing(file_format, sum(code.k), code.m, code.depth)
+    check_packing(file_format, sum(code.k), code.m, 1 if stream.beat else code.depth)
     if file_format == "columns" and (len(set(code.k)) > 1 or stream.short_last):
         raise ValueError("these messages are not whole columns; give their file another format")

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from ..code import IRSCode
+from .capture import Capture
 from .frames import to_frames
 from .packing import Symbols
-from .symbols import SymbolReader, check_packing, format_of
+from .request import Request
 
 
 def read_errors(
@@ -21,7 +22,7 @@ def read_errors(
     The result is kept on disk, so the files may be larger than the memory.
     """
     size, remarks = code.depth * code.n, []
-    errors, *others = (_spooled(code, path, format_of(path, file_format)) for path in paths)
+    errors, *others = (_spooled(code, path, file_format) for path in paths)
     for other in others:
         if len(other) != len(errors):
             raise ValueError(
@@ -41,10 +42,9 @@ def read_errors(
     return to_frames(errors[: len(errors) - rest], code.depth, code.n), remarks
 
 
-def _spooled(code: IRSCode, path: Path, file_format: str) -> Symbols:
-    check_packing(file_format, code.depth * code.n, code.m, code.depth)
+def _spooled(code: IRSCode, path: Path, file_format: str | None) -> Symbols:
     with path.open("rb") as file, tempfile.TemporaryFile() as spool:
-        for block in SymbolReader(file, str(path), file_format, code.m, depth=code.depth):
+        for block in Capture(file, path, Request(code=code, format=file_format)).symbols():
             spool.write(block.astype(code.dtype).tobytes())
         spool.flush()
         return np.memmap(spool, code.dtype, "r+") if spool.tell() else np.empty(0, code.dtype)

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from ..code import IRSCode
 from ..policy import Policy
 from ..result import ALL_MODES, DecodeResult, Mode
-from .frames import Batch, Cutter, from_messages, sent_places, to_frames, to_wire
+from .effort import Effort
+from .frames import Batch, Cutter, sent_places, to_frames, to_wire
 from .markers import Place, Window
 from .packing import Symbols
-from .stream import Stream
+from .stream import PUNCTURED, Stream
 from .symbols import BLOCK_SYMBOLS
 from .synchronizer import synchronize
 
@@ -43,6 +44,25 @@ class Checked:
         """The frames that count as clean or corrected."""
         return self.result.ok & ~self.broken
 
+    def corrections(self, stream: Stream) -> NDArray[np.int32]:
+        """For each frame, the columns, symbols and bits that were corrected; 0 if it failed.
+
+        A punctured symbol was never received, and so is no error.
+        """
+        counts = np.zeros((len(self.broken), 3), np.int32)
+        if len(frames := np.flatnonzero(self.ok & (self.result.error_count > 0))):
+            own = slice(None) if len(frames) == len(counts) else frames
+            errors = self.result.codeword[own] ^ self.batch.frames[own]
+            counts[own, 0] = self.result.error_count[own]
+            counts[own, 1] = self.result.row_error_count[own].sum(axis=1)
+            if PUNCTURED in stream.pattern:
+                sent = np.frombuffer(stream.pattern, np.uint8) != PUNCTURED
+                errors *= to_frames(sent, stream.code.depth, stream.code.n)
+                counts[own, 0] = errors.any(axis=1).sum(axis=1)
+                counts[own, 1] = np.count_nonzero(errors, axis=(1, 2))
+            counts[own, 2] = np.bitwise_count(errors).sum(axis=(1, 2), dtype=np.int32)
+        return counts
+
     def by_mode(self, code: IRSCode, policy: Policy) -> dict[Mode, int]:
         """For each mode, how many frames it restores. Only the doubtful ones are decoded again."""
         sure = self.ok & (self.result.error_count <= policy.limit(code.t_guaranteed))
@@ -67,11 +87,14 @@ class Checked:
 
 
 def find_frames(
-    stream: Stream, blocks: Iterable[Symbols], batch_symbols: int = BLOCK_SYMBOLS // 2
+    stream: Stream,
+    blocks: Iterable[Symbols],
+    batch_symbols: int = BLOCK_SYMBOLS // 2,
+    effort: Effort | None = None,
 ) -> Iterator[Batch]:
     """The whole frames among a stream's symbols: by their markers, or one after the other."""
     if stream.marker:
-        yield from synchronize(stream, blocks, batch_symbols)
+        yield from synchronize(stream, blocks, batch_symbols, effort)
         return
     start = stream.start or 0
     for rows in Cutter(blocks, stream.size, start):
@@ -112,9 +135,9 @@ def check(
     elif not stream.marker:
         broken = broken | _out_of_step(stream, frames, result)
     # The received frames lie in wire order already, so only changed ones are put back in it.
-    messages = from_messages(frames[..., : max(code.k)], code)
+    messages = stream.messages(frames)
     if len(changed := np.flatnonzero((result.error_count > 0) & ~broken)):
-        messages[changed] = from_messages(result.message[changed], code)
+        messages[changed] = stream.messages(result.codeword[changed])
     spent = 2 * result.row_error_count
     if erased is not None:
         spent = 2 * ((result.codeword != frames) & ~erased).sum(axis=2) + erased.sum(axis=2)

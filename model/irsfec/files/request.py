@@ -9,12 +9,13 @@ from .. import checks
 from ..code import BASES, IRSCode, adapted
 from ..presets import preset, preset_names
 from .sequences import SEQUENCES
-from .stream import MARKER, Stream
+from .stream import MARKER, Stream, mirrored
 from .symbols import FORMATS, format_of
 
 FRAMINGS = ("none", "cadu")
 MARKER_BYTES = range(2, 33)
-_SWITCHES = ("lsb_first", "invert", "nrzm")
+MAX_BEAT = 4096
+_SWITCHES = ("lsb_first", "invert", "nrzm", "short_last", "reversed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +41,8 @@ class Request:
     nrzm: bool | None = None
     start: int | None = None
     short_last: bool | None = None
+    reversed: bool | None = None
+    beat: int | None = None
 
     def __post_init__(self) -> None:
         for name, choices in ("format", FORMATS), ("framing", FRAMINGS), ("sequence", SEQUENCES):
@@ -54,6 +57,10 @@ class Request:
             raise ValueError(
                 f"a CADU holds bytes, so it needs a code with m = 8, not m = {self.code.m}"
             )
+        if self.reversed and self.short_last:
+            raise ValueError("--short-last cannot be used with --reversed; use --pad to encode")
+        if self.beat is not None:
+            checks.integer("--beat", self.beat, 1, MAX_BEAT)
         if self.start is not None:
             checks.integer("--start", self.start, 0)
             if self.marked:
@@ -70,13 +77,15 @@ class Request:
 
     def stream(self, path: Path) -> Stream:
         """The stream that these options describe, in a file of this name."""
+        code = adapted(self.code, self.shorten, self.basis)
         return Stream(
-            adapted(self.code, self.shorten, self.basis),
+            mirrored(code) if self.reversed else code,
             format_of(path, self.format),
-            **{name: bool(getattr(self, name)) for name in (*_SWITCHES, "short_last")},  # type: ignore[arg-type]
+            **{name: bool(getattr(self, name)) for name in _SWITCHES},  # type: ignore[arg-type]
             marker=(self.marker or MARKER) if self.marked else b"",
             sequence=self.sequence_for(self.marked),
             start=self.start,
+            beat=self.beat,
         )
 
     def sequence_for(self, marked: bool) -> str:
@@ -85,15 +94,17 @@ class Request:
 
     def words(self, stream: Stream, path: Path) -> list[str]:
         """All the options that ask for ``stream``. Each one that was given is among them."""
-        name, base = self._name(stream.code)
+        name, base = self._name(mirrored(stream.code) if stream.reversed else stream.code)
         due = {
             "shorten": (base.n - stream.code.n, 0),
             "basis": (BASES[not stream.code.dual_basis], BASES[not base.dual_basis]),
             "format": (stream.format, format_of(path)),
             "framing": (FRAMINGS[bool(stream.marker)], "none"),
             "sequence": (stream.sequence, "255" if stream.marker else "none"),
-            **{name: (getattr(stream, name), False) for name in (*_SWITCHES, "short_last")},
+            **{name: (getattr(stream, name), False) for name in _SWITCHES},
         }
+        if stream.format == "columns":
+            due["beat"] = stream.word, stream.code.depth
         if stream.marker:
             due["marker"] = stream.marker.hex().upper(), MARKER.hex().upper()
         else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..code import IRSCode
 from ..result import DecodeResult, Mode
 from . import packing
-from .frames import to_frames
+from .frames import from_messages, to_frames, to_messages, to_wire
 from .packing import Symbols
 from .sequences import sequence
 
@@ -41,6 +41,11 @@ class Stream:
     short_last: bool = False
     #: A flag for each symbol of a frame in wire order, if all frames have the same erasures.
     pattern: bytes = b""
+    #: Each row has its lowest power first, so its parity leads. Rows in that order are words of
+    #: the :func:`mirrored` code, and that is ``code``. Only the message's place is left to this.
+    reversed: bool = False
+    #: For the format ``columns``: the symbols in a word, if they are not a column.
+    beat: int | None = None
 
     @cached_property
     def size(self) -> int:
@@ -57,8 +62,35 @@ class Stream:
         """What is added to a frame's symbols."""
         return sequence(self.sequence, self.size, self.code.m)
 
+    @property
+    def word(self) -> int:
+        """The symbols in a word of the format ``columns``."""
+        return self.beat or self.code.depth
+
+    def encode(self, messages: Symbols) -> Symbols:
+        """From a message in each row to its whole frame, both in the file's order."""
+        if not self.reversed:
+            frames = self.code.encode(to_messages(messages, self.code))
+        else:
+            rows = np.zeros((len(messages), self.code.depth * self.code.n), messages.dtype)
+            rows[:, self._message_places] = messages
+            turned = to_frames(rows, self.code.depth, self.code.n)[..., ::-1]
+            frames = mirrored(self.code).encode(turned[..., : max(self.code.k)])[..., ::-1]
+        return to_wire(frames).reshape(len(messages), -1)
+
+    def messages(self, frames: Symbols) -> Symbols:
+        """The messages in ``(frames, depth, n)``, one in each row."""
+        if self.reversed:
+            return to_wire(frames).reshape(len(frames), -1)[:, self._message_places]
+        return from_messages(frames[..., : max(self.code.k)], self.code)
+
+    @cached_property
+    def _message_places(self) -> NDArray[np.intp]:
+        return np.flatnonzero(np.arange(self.code.n)[:, None] >= np.array(self.code.parity))
+
     def wrap(self, rows: Symbols) -> Symbols:
         """From frames in wire order, one in each row, to what is sent of them."""
+        rows = self.present(rows)
         if self.sequence != "none":
             rows = rows ^ self.mask[: rows.shape[1]]
         if not self.marker:
@@ -113,3 +145,10 @@ class Stream:
                 rows = packing.to_nrzm(rows.ravel(), m, before).reshape(rows.shape)
                 before = int(rows[-1, -1])
             yield rows ^ ((1 << m) - 1) if self.invert else rows
+
+
+def mirrored(code: IRSCode) -> IRSCode:
+    """The code whose words are this one's, read backwards. It has the inverse roots."""
+    rows = zip(code.first_root, code.parity, strict=True)
+    roots = tuple((1 - root - parity) % code.field.order for root, parity in rows)
+    return replace(code, first_root=roots)

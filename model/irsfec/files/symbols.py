@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 import numpy as np
 from bitarray import bitarray
@@ -41,6 +41,7 @@ class SymbolReader:
     Sizes and places are told to users in the file's own :attr:`unit`.
 
     :param depth: the symbols in a word of the format ``columns``.
+    :param frame: there, the symbols of a frame, if zeros may complete its last word.
     :param lsb_first: reverses the bits of each byte of ``bin``, and else of each symbol.
     """
 
@@ -52,6 +53,7 @@ class SymbolReader:
         m: int,
         *,
         depth: int = 1,
+        frame: int | None = None,
         lsb_first: bool = False,
     ) -> None:
         self.name, self.format, self.m = name, file_format, m
@@ -68,7 +70,7 @@ class SymbolReader:
         self.on_bytes: Callable[[Symbols], None] = lambda block: None
         self.on_text: Callable[[Symbols], None] = lambda block: None
         self._file, self._depth, self._lsb_first = file, depth, lsb_first
-        self._last_byte = 0
+        self._frame, self._last_byte = frame if file_format == "columns" else None, 0
 
     def units(self, bits: int) -> int:
         """The number of whole units in that many bits."""
@@ -91,17 +93,47 @@ class SymbolReader:
 
     def _text(self) -> Iterator[Symbols]:
         file = buffered(self.read, _TEXT_BUFFER)
-        if self.format == "hex" and textfiles.is_vector_table(file.peek(), self.m, self._depth):
+        head = file.peek()
+        if self.format == "hex" and (beat := textfiles.table_beat(head, self.m)):
             raise ValueError(
-                f"{self.name} is a vector set's table, with a whole column in each word and row 0 "
-                "last; it needs --format columns"
+                f"{self.name} is a vector set's table, with several symbols in each word and the "
+                f"first of them last; it needs {self._options(beat)}"
             )
         with as_text(file) as text:
-            for block in textfiles.parse_symbols(text, self.name, self.format, self.m, self._depth):
+            blocks = self._parsed(text, head)
+            for block in self._unpadded(blocks, self._frame) if self._frame else blocks:
                 block = block.astype(self.partial.dtype, copy=False)
                 self.bits += self.m * len(block)
                 self.on_text(block)
                 yield packing.reverse(block, self.m) if self._lsb_first else block
+
+    def _parsed(self, text: TextIO, head: bytes) -> Iterator[Symbols]:
+        try:
+            yield from textfiles.parse_symbols(text, self.name, self.format, self.m, self._depth)
+        except ValueError as error:
+            beat = textfiles.word_beat(head, self.m) if self.format in ("hex", "columns") else None
+            if not beat or self.bits or (self.format, beat) == ("columns", self._depth):
+                raise
+            cure = f"words of {beat} symbols need {self._options(beat)}"
+            raise ValueError(f"{error}; {cure}") from None
+
+    def _options(self, beat: int) -> str:
+        digits = (-(-count * self.m // 4) for count in (beat, self._depth))
+        return "--format columns" + f" --beat {beat}" * (len({*digits}) > 1)
+
+    def _unpadded(self, blocks: Iterator[Symbols], frame: int) -> Iterator[Symbols]:
+        """Each frame starts on a new word."""
+        padded, done = -(-frame // self._depth) * self._depth, 0
+        for block in blocks:
+            spare = np.arange(done, done + len(block)) % padded >= frame
+            if len(stray := np.flatnonzero(spare & (block != 0))):
+                raise ValueError(
+                    f"{self.name}: word {(done + stray[0]) // self._depth + 1:,} has data after "
+                    f"the end of a frame of {frame:,} symbols, but each starts on a new word; "
+                    "check the code and --beat"
+                )
+            done += len(block)
+            yield block[~spare]
 
     def _binary(self) -> Iterator[Symbols]:
         # Every read but the last is a whole number of symbols.

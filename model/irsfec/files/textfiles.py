@@ -72,26 +72,35 @@ def format_symbols(lines: NDArray[np.integer], file_format: str, m: int, depth: 
         return numerals.format_lines(lines, m, 1)
     if file_format == "dec":
         return decimals.format_lines(lines)
-    columns = lines.reshape(-1, depth).tolist()
+    columns = np.pad(lines, ((0, 0), (0, -lines.shape[1] % depth))).reshape(-1, depth).tolist()
     words = (sum(symbol << m * row for row, symbol in enumerate(column)) for column in columns)
     return "".join(f"{word:0{-(-depth * m // 4)}x}\n" for word in words).encode()
 
 
-def has_column_words(head: bytes, m: int, depth: int) -> bool:
-    """Whether every number in the start of a hex file has the digits of one column."""
+def word_beat(head: bytes, m: int) -> int | None:
+    """The symbols in a word, if all numbers in the start of a hex file are of one such length."""
     try:
         _, text = next(HexParser("", m).blocks(as_text(io.BufferedReader(io.BytesIO(head)))))
     except ValueError:
-        return False
+        return None
     numbers = text.replace(",", " ").replace("_", "").lower().split()
-    lengths = {len(number.removeprefix("0x")) for number in numbers if number[0] != "@"}
-    return depth > 1 and lengths == {-(-depth * m // 4)}
+    numbers = [number.removeprefix("0x") for number in numbers if number[0] != "@"]
+    if len({*map(len, numbers)}) != 1 or "".join(numbers).strip("0123456789abcdef"):
+        return None
+    beat = 4 * len(numbers[0]) // m
+    return beat if beat > 1 and -(-beat * m // 4) == len(numbers[0]) else None
 
 
-def is_vector_table(head: bytes, m: int, depth: int) -> bool:
-    """Whether a hex file that starts like this is a vector set's table of columns."""
+def has_column_words(head: bytes, m: int, depth: int) -> bool:
+    """Whether those words have the digits of one column."""
+    beat = word_beat(head, m)
+    return depth > 1 and beat is not None and -(-beat * m // 4) == -(-depth * m // 4)
+
+
+def table_beat(head: bytes, m: int) -> int | None:
+    """The same as :func:`word_beat`, if the file is a vector set's table."""
     start = as_text(io.BufferedReader(io.BytesIO(head))).read(64)
-    return bool(_SET_COMMENT.match(start)) and has_column_words(head, m, depth)
+    return word_beat(head, m) if _SET_COMMENT.match(start) else None
 
 
 class _Dump(Parser):

@@ -7,10 +7,12 @@ from hypothesis import strategies as st
 
 from irsfec import preset
 from irsfec.files import Stream, to_frames, to_wire
+from irsfec.files.effort import Effort
 from irsfec.files.sequences import sequence
 from irsfec.files.stream import MARKER
 from irsfec.files.synchronizer import FLYWHEEL, synchronize
 from support.codes import generators, random_messages
+from support.gaps import Gapped
 
 CODE = preset("ccsds-i4")
 STREAM = Stream(CODE, marker=MARKER, sequence="255")
@@ -33,12 +35,13 @@ def transmit(false_marker_at=None):
 MESSAGES, BITS = transmit()
 
 
-def receive(bits, messages=MESSAGES, block=3000):
+def receive(bits, messages=MESSAGES, block=3000, stream=STREAM, effort=None):
     """Which message each frame that is found turns out to be."""
     data, found = np.packbits(bits), []
     numbers = {message.tobytes(): i for i, message in enumerate(messages)}
-    for batch in synchronize(STREAM, (data[i : i + block] for i in range(0, len(data), block))):
-        result = CODE.decode(batch.frames, mode="hybrid")
+    blocks = (data[i : i + block] for i in range(0, len(data), block))
+    for batch in synchronize(stream, blocks, effort=effort):
+        result = stream.code.decode(batch.frames, mode="hybrid")
         for message, ok in zip(result.message, result.ok & ~batch.broken, strict=True):
             found.append(numbers.get(message.tobytes(), "wrong data") if ok else FAILED)
     return found
@@ -160,3 +163,15 @@ def test_any_slip_in_a_noisy_stream_costs_at_most_its_own_frames(rng, block):
     found = receive(spliced(at, lost, noise(inserted), bits), block=block)
     assert len(found) == COUNT
     assert all(number == i or (number is FAILED and i in (4, 5)) for i, number in enumerate(found))
+
+
+@settings(max_examples=150)
+@given(generators, st.booleans())
+def test_any_marker_and_any_gaps_lose_no_clean_frame_and_give_no_wrong_one(rng, hurried):
+    """A search with no effort to spare promises the same, for one polarity."""
+    sent = Gapped.random(rng, invert=not hurried)
+    effort = Effort(0, rate=0.001) if hurried else None
+    found = receive(sent.bits, sent.messages, int(rng.integers(500, 20_000)), sent.stream, effort)
+    good = [number for number in found if number is not FAILED]
+    assert "wrong data" not in good and good == sorted(set(good))
+    assert set(sent.clean) <= set(good)

@@ -80,12 +80,15 @@ class Readout(wiring.Component):
             full = Credit(m, "full", 1, self.i.valid & (self.i.payload.phase == phases - 1), done)
             ram.write(m, self.i.valid, self.i.payload.phase, word)
             word = ram.read(m, phase, first.pipeline.advance)
+        late = max(stages - 1, 0)
+        word = first.pipeline.register("read_word", word, stages=late)
+        marks = first.pipeline.register("word_line", line, stages=late)
         m.d.comb += [
             holding.eq(full.some if phases > 1 else self.i.valid),
             self.i.ready.eq(full.room if phases > 1 else done),
         ]
         lines = symbols(word, group.shape.rounds * group.column_bits)
-        chosen = named(m, "chosen_line", marked(line, lines))
+        chosen = named(m, "chosen_line", marked(marks, lines))
         for reader in readers:
             reader.give(m, chosen, stages)
         return m

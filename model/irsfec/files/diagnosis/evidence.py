@@ -11,17 +11,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...code import IRSCode
-from ...result import DecodeResult
+from ..effort import Effort
 from ..frames import to_wire
 from ..framing import Checked, check, find_frames
 from ..markers import Place, Window
 from ..packing import Symbols
+from ..savings import Bits, saved_bits
 from ..stream import MARKER, Stream
 from .sample import Piece
 from .spectrum import full_length, is_varied
@@ -35,8 +34,8 @@ MARKER_LENGTHS = (4, 2, 3, 8)
 BELIEVED_BITS = 40
 #: Each piece is judged on about this many frames at the most.
 _FRAMES = 64
-
-Bits = NDArray[np.float64]
+#: The :class:`Effort` that finding them may take.
+_EFFORT = 60_000
 
 
 @dataclass(frozen=True)
@@ -54,6 +53,8 @@ class Part:
     span: tuple[int, int]
     #: The symbols in good frames that are not varied.
     plain: NDArray[np.bool_]
+    #: The :class:`Effort` that it took.
+    effort: float
 
     def against(self, other: Part) -> Bits:
         """:attr:`worth`, where a plain frame earns what the other reading does, but for errors."""
@@ -133,7 +134,7 @@ class Evidence:
             first, stop = max(own.span[0], rival.span[0]), min(own.span[1], rival.span[1])
             for worth, sign in (own.against(rival), 1), (rival.against(own), -1):
                 # Outside, what is mostly errors still counts against a reading.
-                before, inside, after = (x.sum() for x in np.split(worth, [first, stop]))
+                before, inside, after = map(np.sum, np.split(worth, [first, max(first, stop)]))
                 bits += sign * float(inside + min(before, 0) + min(after, 0))
             symbols += np.count_nonzero(own.worth[first:stop]) if own.varied.any() else 0
         return bits, symbols / self.stream.period
@@ -144,32 +145,6 @@ def weigh(stream: Stream, pieces: Sequence[Piece]) -> Evidence:
     return Evidence(stream, [_weigh_piece(stream, piece) for piece in pieces])
 
 
-def saved_bits(
-    code: IRSCode, received: Symbols, result: DecodeResult, erased: NDArray[np.bool_] | None = None
-) -> Bits:
-    """For each frame, with its errors described by symbols or by columns. A failure costs one."""
-    parity = np.full(len(received), float(code.m * sum(code.parity)))
-    rows, columns = result.row_error_count, result.error_count
-    if erased is not None:
-        errors = (result.codeword != received) & ~erased
-        rows, columns = errors.sum(axis=2), errors.any(axis=1).sum(axis=1)
-        parity -= code.m * erased.sum(axis=(1, 2))
-    places = _place_bits(code.n)
-    by_symbols = (places[rows] + code.m * rows).sum(axis=1)
-    by_columns = places[columns] + code.m * code.depth * columns
-    # The halves give a frame an even chance to be noise.
-    saved = np.logaddexp2(parity - np.minimum(by_symbols, by_columns), 0) - 1
-    return np.where(result.ok, saved, -1.0)
-
-
-@lru_cache(maxsize=32)
-def _place_bits(n: int) -> Bits:
-    """The bits that say how many of n places are wrong, and which."""
-    counts = np.arange(1, n + 1)
-    choices = np.cumsum(np.log2((n + 1 - counts) / counts))
-    return np.concatenate([[0], choices + np.log2(counts * (counts + 1))]) + 1
-
-
 def _weigh_piece(stream: Stream, piece: Piece) -> Part:
     code, data, period = stream.code, piece.data, stream.period
     local = stream
@@ -177,10 +152,12 @@ def _weigh_piece(stream: Stream, piece: Piece) -> Part:
         start = (stream.start or 0) - piece.offset
         local = replace(stream, start=start if start >= 0 else start % stream.size)
         data = data[: len(data) - bool(piece.padding)]
-    batch = next(find_frames(local, [data], _FRAMES * period), None)
+    effort = Effort(_EFFORT, rate=0)
+    batch = next(find_frames(local, [data], _FRAMES * period, effort), None)
     worth, end = np.zeros(len(piece.data)), len(piece.data)
     if batch is None:
-        return Part(piece, None, np.zeros(0), np.zeros(0, np.bool_), worth, (0, end), worth > 0)
+        none, span = np.zeros(0), (0, end * (not effort.ran_out))
+        return Part(piece, None, none, none > 0, worth, span, worth > 0, effort.spent)
     checked, starts = check(stream, batch), batch.starts // code.m
     result, erased = checked.result, stream.erased(len(starts))
     varied = result.ok & ~batch.broken
@@ -205,6 +182,6 @@ def _weigh_piece(stream: Stream, piece: Piece) -> Part:
     stop = int(starts[-1]) + period
     span = (
         int(starts[0].clip(0, period)),
-        stop if len(starts) >= _FRAMES else max(stop, end - period),
+        stop if len(starts) >= _FRAMES or effort.ran_out else max(stop, end - period),
     )
-    return Part(piece, checked, saved, varied, worth, span, plain)
+    return Part(piece, checked, saved, varied, worth, span, plain, effort.spent)

@@ -14,9 +14,10 @@ from ...code import adapted
 from ..frames import to_wire
 from ..framing import reach
 from ..packing import Symbols
+from ..savings import saved_bits
 from ..sequences import SEQUENCES, sequence
 from ..stream import PUNCTURED, Stream
-from .evidence import MARKER_LENGTHS, Evidence, Part, saved_bits, weigh
+from .evidence import MARKER_LENGTHS, Evidence, Part, weigh
 from .sample import Piece
 from .spectrum import is_varied
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import io
+import re
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -124,6 +125,16 @@ class Sample:
         pieces = self._bytes.pieces()
         return pieces[0].data[: 1 << 16].tobytes() if pieces else b""
 
+    def shown_format(self, stream: Stream) -> str | None:
+        """A format that the content is plainly in, though it is read as ``bin`` or ``hex``."""
+        start = self.start()
+        names = ["memb"] * bool(re.search(rb"\b[01]{%d}\b" % max(self._m, 5), start))
+        names += ["dec", "hex", "bits"] * (stream.format == "bin")
+        for name in names if stream.format in ("bin", "hex") and start.strip(b"\0") else ():
+            if any(len(piece.data) for piece in self.head(replace(stream, format=name))):
+                return name
+        return None
+
     def head(self, stream: Stream) -> list[Piece]:
         """As much of the stream's start as was kept, if the file can be in its format."""
         return [_on_line(stream, piece) for piece in self._symbols(stream)[:1]]
@@ -168,7 +179,7 @@ class Sample:
     def _parse(self, file_format: str) -> list[Piece]:
         if not (pieces := self._bytes.pieces()):
             return []
-        if file_format == "hex" and textfiles.is_vector_table(self.start(), self._m, self._depth):
+        if file_format == "hex" and textfiles.table_beat(self.start(), self._m):
             return []
         head = pieces[0].data[:_TEXT_BYTES].tobytes()
         whole = pieces[0].last and len(head) == len(pieces[0].data)

@@ -17,11 +17,12 @@ from ...field import CCSDS_POLY
 from ...presets import preset, preset_names
 from ..packing import Symbols
 from ..request import Request, row_roots
+from ..savings import saved_bits
 from ..sequences import SEQUENCES, sequence
-from ..stream import Stream
+from ..stream import Stream, mirrored
 from ..textfiles import has_column_words
 from . import placing, spectrum
-from .evidence import KNOWN_MARKERS, Evidence, saved_bits, weigh
+from .evidence import KNOWN_MARKERS, Evidence, weigh
 from .layouts import Layout, Shapes, guesses
 from .sample import Sample
 
@@ -35,6 +36,8 @@ _HIT_BITS, _WEIGHED = 20, 4
 _REFINED = 8
 #: Trying the guesses takes about rows x n x parity steps for each code.
 _MAX_STEPS = 1 << 28
+#: The :class:`Effort` for all the readings that are weighed.
+_MAX_EFFORT = 3_000_000
 _DEPTHS = (*range(1, 9), 16)
 #: Each is lsb_first, invert and nrzm.
 _LINES = [(False, False, False), (False, False, True), (True, False, False), (True, False, True)]
@@ -45,7 +48,7 @@ class Search:
     """Holds the user's reading against others. Call :meth:`better`."""
 
     def __init__(self, request: Request, stream: Stream, sample: Sample) -> None:
-        self._request, self._sample = request, sample
+        self._request, self._sample, self._spent = request, sample, 0.0
         self._given = self._weigh(stream)
         self._best = self._given
         self._tried = {stream}
@@ -56,6 +59,7 @@ class Search:
         longest = longest if longest < 1024 else code.n
         bases = [base for name in preset_names() if isinstance(base := preset(name), IRSCode)]
         bases = [code, *(base for base in bases if base.m == code.m and _has_equal_rows(base))]
+        bases.insert(1, mirrored(code))
         lengths = {longest, request.code.n, code.n, *(base.n for base in bases)}
         # Frames that decode have their depth. Any others that they hold are the user's data.
         depths = {code.depth, *_DEPTHS * (not self._given.confirmed)}
@@ -209,6 +213,8 @@ class Search:
         given = self._given
         for stream in streams:
             shape = stream.code.depth * stream.code.n
+            if self._spent > _MAX_EFFORT:
+                return
             if stream in self._tried or (stream.pattern and shape != len(stream.pattern)):
                 continue
             alike = (stream.code, stream.period) == (given.stream.code, given.stream.period)
@@ -264,7 +270,9 @@ class Search:
         return bool(own and stream.marker) and own not in stream.marker and stream.marker not in own
 
     def _weigh(self, stream: Stream) -> Evidence:
-        return weigh(stream, self._sample.pieces(stream))
+        evidence = weigh(stream, self._sample.pieces(stream))
+        self._spent += sum(part.effort for part in evidence.parts)
+        return evidence
 
     def _changes(self, stream: Stream) -> int:
         """How far a reading is from what the user asked for, and from what is usual."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...code import adapted
 from .. import packing
-from ..frames import from_messages, to_wire
+from ..frames import to_wire
 from ..packing import Symbols
 from ..sequences import SEQUENCES
 from ..stream import PUNCTURED, Stream
@@ -40,8 +40,7 @@ class Reading:
     @cached_property
     def messages(self) -> Symbols:
         """One in each row."""
-        code = self.stream.code
-        return from_messages(self.frames[..., : max(code.k)], code)
+        return self.stream.messages(self.frames)
 
     @cached_property
     def header_bits(self) -> NDArray[np.intp]:

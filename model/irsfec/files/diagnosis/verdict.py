@@ -9,12 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ...code import IRSCode
 from ..framing import Checked, check, short_frame
 from ..request import Request, option_words, row_roots
-from ..stream import PUNCTURED, Stream
+from ..savings import saved_bits
+from ..stream import PUNCTURED, Stream, mirrored
 from ..textfiles import has_column_words
 from . import placing, spectrum
-from .evidence import BELIEVED_BITS, KNOWN_MARKERS, Evidence, saved_bits, weigh
+from .evidence import BELIEVED_BITS, KNOWN_MARKERS, Evidence, weigh
 from .sample import MAX_FRAME, Piece, Sample
 from .search import Search
 from .twins import Choice, Reading, choose
@@ -68,7 +70,7 @@ def diagnose(
     only_short = sample.frames == 1 and not sample.failed and not sample.codewords()
     rival = None if only_short else search.better()
     evidence = rival or search.given
-    best = replace(evidence.stream, short_last=stream.short_last and not rival)
+    best = replace(_oriented(request, evidence.stream), short_last=stream.short_last and not rival)
     if only_short:
         best = _lone_short_reading(stream, sample)
     runs = rival.codewords() if rival else sample.codewords()
@@ -82,7 +84,7 @@ def diagnose(
             if request.given(name) and getattr(best, name) == getattr(stream, name)
         ]
         choice = choose(Reading(best, runs), stated, loose=loose, column_words=words)
-        best = choice.reading.stream
+        best = _oriented(request, choice.reading.stream)
     twins = (
         [twin.stream for twin in choice.twins if twin.stream.start == best.start] if choice else []
     )
@@ -97,14 +99,41 @@ def diagnose(
         )
     if best != stream:
         return _refutation(request, path, stream, _started(best, sample), sample, choice)
+    shown = None if evidence.confirmed or request.given("format") else sample.shown_format(stream)
     if 2 * sample.failed > sample.frames or not sample.frames:
         fits = "some frames fit these options, so the errors may be too many for the mode or radius"
-        hint = fits if evidence.confirmed else _NO_FIT
+        looks = shown and f"the file looks like --format {shown}, but no code nearby fits that"
+        hint = fits if evidence.confirmed else looks or _NO_FIT
         return Diagnosis(assumption=_assumption(request, choice), hint=hint)
+    if shown:
+        return Diagnosis(assumption=f"--format {stream.format}: it looks like --format {shown}")
     unproven = evidence.varied and not evidence.confirmed
     if unproven and (stream.pattern or not evidence.flawless):
         return Diagnosis(assumption="; ".join(filter(None, [_assumption(request, choice), _WEAK])))
     return Diagnosis(assumption=_assumption(request, choice))
+
+
+def _oriented(request: Request, stream: Stream) -> Stream:
+    """Words of one code are another's, read backwards. Take the way nearer to the user's code."""
+    order, own = stream.code.field.order, request.code.first_root[0]
+
+    def distance(backwards: bool) -> int:
+        step = (mirrored(stream.code) if backwards else stream.code).first_root[0] - own
+        return min(step % order, -step % order)
+
+    if _is_symmetric(stream.code) or row_roots(stream.code)[:2] != row_roots(request.code)[:2]:
+        return stream
+    return replace(stream, reversed=min(stream.reversed, not stream.reversed, key=distance))
+
+
+def _has_other_roots(code: IRSCode, given: IRSCode) -> bool:
+    """Whether the first root differs, in a code that is not the same when read backwards."""
+    moved = (code.first_root[0] - given.first_root[0]) % code.field.order
+    return bool(moved) and not _is_symmetric(code)
+
+
+def _is_symmetric(code: IRSCode) -> bool:
+    return row_roots(code) == row_roots(mirrored(code))
 
 
 def _refutation(
@@ -119,8 +148,13 @@ def _refutation(
     if placing.misplacement(tried) if best.marker else _skips_frames(best, sample):
         return Diagnosis(warning, True)
     caveat = ""
-    if choice and choice.undecided:
-        caveat = f" (parity cannot confirm {_listed(list(map(_NAMES.get, choice.undecided)))})"
+    undecided = [_NAMES[name] for name in (choice.undecided if choice else [])]
+    if _has_other_roots(best.code, given.code):
+        other = request.words(replace(best, reversed=not best.reversed), path)[1]
+        end = "first" if best.reversed else "last"
+        undecided.append(f"that it comes {end}: {other} would have it at the other end")
+    if undecided:
+        caveat = f" (parity cannot confirm {_listed(undecided)})"
     hint = f"the frames decode{caveat} with" if not only_short else "the last frame decodes with"
     return Diagnosis(warning, not only_short, None, hint, tuple(request.words(best, path)))
 
@@ -136,7 +170,9 @@ def _assumption(request: Request, choice: Choice | None) -> str | None:
 
 def _differences(given: Stream, best: Stream, name: str) -> Iterator[str]:
     """What is different about the better reading, in words."""
-    old, new = given.code, best.code
+    old, new = (mirrored(own.code) if own.reversed else own.code for own in (given, best))
+    if best.reversed != given.reversed:
+        yield f"the {'lowest' if best.reversed else 'highest'} power first"
     if best.format != given.format:
         yield f"the format {best.format}"
     if best.lsb_first != given.lsb_first:
@@ -187,7 +223,7 @@ def _ends_short(stream: Stream, sample: Sample) -> bool:
 def _short_last(stream: Stream, sample: Sample) -> Checked | None:
     """What follows the last whole frame, if it decodes as a short one."""
     pieces, code = sample.pieces(stream), stream.code
-    if not pieces or not pieces[-1].last or PUNCTURED in stream.pattern:
+    if not pieces or not pieces[-1].last or PUNCTURED in stream.pattern or stream.reversed:
         return None
     if stream.format == "columns" or (stream.format == "bin" and code.m < 8):
         return None
