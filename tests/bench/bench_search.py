@@ -11,6 +11,7 @@ import numpy as np
 from irsfec.codefile import load_code
 from irsfec.files import to_wire
 from support.codes import random_codewords
+from support.measure import Figure
 
 MB = 1_000_000
 CODES = ("dvb,n=4,k=2", "dvb,n=255,k=223", "dvb,n=26,k=24,depth=86", "dvb,n=255,k=55,depth=16")
@@ -18,7 +19,7 @@ CODES = ("dvb,n=4,k=2", "dvb,n=255,k=223", "dvb,n=26,k=24,depth=86", "dvb,n=255,
 FILES = {
     "markers in noise": ("EB90", lambda marker, frame, noise: marker + noise(2)),
     "runs of the marker": ("AAAA", lambda marker, frame, noise: marker * 4 + noise(3)),
-    "a long run, with errors": ("AA" * 32, lambda marker, frame, noise: marker + noise(1)),
+    "long runs with errors": ("AA" * 32, lambda marker, frame, noise: marker + noise(1)),
     "frames after preambles": ("AAAAAAAA", lambda marker, frame, noise: marker * 6 + frame()),
     "noise between markers": (
         "00FFFFFFFFFFFFFFFFFFFF00",
@@ -42,12 +43,12 @@ def seconds(name, kind, size, folder):
     return sum(os.times()[2:4]) - start
 
 
-def main():
+def run():
     with tempfile.TemporaryDirectory() as name:
-        times = {}
-        for case in ((code, kind) for code in CODES for kind in FILES):
-            times[case] = seconds(*case, MB, Path(name))
-            print(f"{case[0]}, {case[1]}: {times[case]:.1f} CPU-seconds for 1 MB", flush=True)
+        seconds(CODES[0], "markers in noise", 1000, Path(name))  # Compile the kernels.
+        times = {(c, kind): seconds(c, kind, MB, Path(name)) for c in CODES for kind in FILES}
+        for (code, kind), taken in times.items():
+            yield Figure(code, f"1 MB of {kind}", taken, "s", at_most=20)
         worst = max(times, key=times.get)
         ratio = seconds(*worst, 10 * MB, Path(name)) / times[worst]
-        print(f"10 MB of the slowest take {ratio:.1f} times as long")
+        yield Figure(worst[0], f"10 MB of {worst[1]}, against 1 MB", ratio, "x", at_most=11)

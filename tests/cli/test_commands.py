@@ -13,6 +13,7 @@ from irsfec.belief import default_risk
 from irsfec.bounds import miscorrection_bound
 from irsfec_cosim.vectors import read_set
 from irsfec_hdl import HardwareOptions
+from support.shell import shell
 
 SMALL = ("--code", "small code.toml")
 
@@ -110,3 +111,12 @@ def test_bad_usage_is_one_line_and_status_2(irsfec, words, cause):
     (line,) = done.err.splitlines()
     assert cause in line
     assert not Path("o").exists()
+
+
+def test_generate_works_where_the_address_space_is_limited(tmp_path):
+    """A compute farm's limit. The RAMs also have the attribute that each vendor documents."""
+    (tmp_path / "c.toml").write_text("m = 3\nn = 7\nk = [3, 3]\npoly = 0xB\n")
+    status, log = shell("ulimit -v 4000000; irsfec generate --code c.toml --out rtl", tmp_path)
+    assert status == 0, log
+    verilog = (tmp_path / "rtl/irsfec_decoder.v").read_text()
+    assert verilog.count('ramstyle = "no_rw_check"') == verilog.count("(* no_rw_check") > 0

@@ -4,6 +4,7 @@ import errno
 import os
 import resource
 import runpy
+import sys
 import tempfile
 from pathlib import Path
 
@@ -86,3 +87,9 @@ def test_folders_that_are_read_only_or_become_so(load, monkeypatch):
     late = load()
     assert (hits(early), hits(late), late.stats.cache_path) == (0, 0, None)
     assert not list(Path(early.stats.cache_path).iterdir())
+
+
+def test_a_numba_with_other_insides_costs_only_the_cache(load, monkeypatch):
+    monkeypatch.delitem(sys.modules, "irsfec.batch.cache", raising=False)
+    monkeypatch.delattr("numba.core.caching.FunctionCache")
+    assert [hits(load()), hits(load())] == [0, 0]

@@ -95,7 +95,7 @@ class Candidates:
         }
         if rivals.keys() <= {place}:
             return place
-        self._effort.spend(_LOOK + len(rivals))
+        self._effort.spend(_LOOK + 3 * len(rivals))
         rivals[place] = window.wrong_bits(place)
         scores = self._scores(rivals)
         if len(leaders := _leaders(scores)) == 1:

@@ -22,7 +22,7 @@ class Effort:
     def __init__(
         self,
         allowance: float = 1_000_000,
-        rate: float = 4,
+        rate: float = 3,
         watch: Callable[[int], None] = lambda bit: None,
     ) -> None:
         self._allowance, self.rate, self.watch = allowance, rate, watch
@@ -47,4 +47,4 @@ class Effort:
 def decoding_effort(code: IRSCode) -> float:
     """For one frame of noise in a batch: each row alone, and then all together."""
     rows = sum(0.3 + code.n * (0.012 + 0.0002 * p) + 0.003 * p * p for p in code.parity)
-    return 5 + rows * min(code.depth, 2)
+    return 8 + rows * min(code.depth, 2)

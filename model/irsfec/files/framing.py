@@ -71,6 +71,11 @@ class Checked:
         counts = dict.fromkeys(ALL_MODES, int(sure.sum()))
 
         def restores(mode: Mode, frames: NDArray[np.intp]) -> NDArray[np.bool_]:
+            known = self.result
+            if mode == policy.mode or code.depth == 1:
+                return known.ok[frames]
+            if (mode, policy.mode) == ("independent", "hybrid"):
+                return (known.ok & ~known.collaborative)[frames]
             flags = None if self.erased is None else self.erased[frames]
             keywords = replace(policy, mode=mode).keywords
             return code.decode(self.batch.frames[frames], flags, **keywords).ok

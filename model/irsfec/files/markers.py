@@ -17,8 +17,8 @@ from .packing import Symbols
 _PART = 7
 #: The stream is searched once, in tiles of this many bits.
 TILE = 1 << 15
-#: The most matches that are kept of a cluster.
-_KEPT = 32
+#: The matches that are kept of a cluster: at least, at most, and for all of a tile's together.
+_FEWEST, _MOST, _A_TILE = 3, 32, 1024
 
 
 class Place(NamedTuple):
@@ -164,7 +164,8 @@ class Window:
         ends = bits[firsts], bits[np.append(firsts[1:], len(bits)) - 1]
         inward = np.minimum(bits - ends[0][number], ends[1][number] - bits)
         order = np.lexsort((inward, wrong, number))
-        order = order[np.arange(len(bits)) - firsts[number] < _KEPT]
+        kept = np.clip(_A_TILE // len(firsts), _FEWEST, _MOST)
+        order = order[np.arange(len(bits)) - firsts[number] < kept]
         found = [Cluster(a, b, {}) for a, b in (start + np.array(ends)).T.tolist()]
         columns = (column[order].tolist() for column in (number, start + bits, inverted, wrong))
         for i, bit, flipped, count in zip(*columns, strict=True):

@@ -16,11 +16,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .candidates import BELIEVED_BITS, Candidates
+from .candidates import Candidates
 from .effort import Effort, Exhausted
 from .frames import Batch
 from .markers import TILE, Place, Window
 from .packing import Symbols
+from .skimming import skim
 from .stream import Stream
 from .symbols import BLOCK_SYMBOLS
 
@@ -33,8 +34,8 @@ _EDGE = 6
 _START, _END = slice(_EDGE), slice(-_EDGE, None)
 #: The effort of a step from one marker to the next, and of judging a marker.
 _STEP, _JUDGING = 200, 50
-#: The effort for each byte that is skimmed, and what must be left to take up the search again.
-_SKIMMING, _RESERVE = 2, 50_000
+#: The effort that must be left to take up the search again, once it has run out.
+_RESERVE = 50_000
 
 
 class _Run(NamedTuple):
@@ -176,48 +177,16 @@ class _Synchronizer:
         return [run], following
 
     def _skim(self) -> Iterator[_Run]:
-        """With no effort left to weigh markers, keep only the frames that speak for themselves.
-
-        The best markers are tried, each once. Where its frame is in any doubt, that fails.
-        """
-        window, frames, period = self._window, self._frames, self._period
-        first, span = self._searched, max(TILE, 8 * period)
-        self._advance(first)
-        window.reaches(first + span + 2 * period)
-        ranked = [
-            (wrong, rank, place)
-            for cluster in window.clusters(first, first + span + period)
-            for rank, (place, wrong) in enumerate(cluster.matches.items())
-            if first <= place.bit <= window.end - period
-        ]
-        most = max(int(_SKIMMING * span / 8 / frames.price), 2 * span // period)
-        tried = sorted(heapq.nsmallest(most, ranked), key=lambda entry: entry[2])
-        trials = frames.decoded([place for _, _, place in tried]) if tried else []
-        clean = {entry[2] for entry, trial in zip(tried, trials, strict=True) if not trial.errors}
-        # For each frame: its place, its errors with the marker's, and whether it is in doubt.
-        kept: list[tuple[Place, float, bool]] = []
-        for (wrong, _, place), trial in zip(tried, trials, strict=True):
-            telling = trial.saved >= BELIEVED_BITS and not trial.constant
-            sure = telling or not (wrong or trial.errors)
-            sure &= place.inverted == self._inverted and not (trial.changed[0] or trial.changed[-1])
-            cost = wrong + trial.errors if sure else math.inf
-            if not kept or place.bit >= kept[-1][0].bit + period:
-                kept.append((place, cost, not sure))
-            elif cost < kept[-1][1]:
-                kept[-1] = place, cost, False
-            elif cost == kept[-1][1] and sure and not trial.constant:
-                # Only a lock decides between two that fit as well.
-                end = kept[-2][0].bit + period if kept[1:] else self._done
-                pair = kept[-1][0], place
-                locks = [(own.bit == end) + (own.moved(period) in clean) for own in pair]
-                kept[-1] = pair[locks[1] > locks[0]], cost, locks[0] == locks[1]
-        self._searched = first + span
-        if kept := [entry for entry in kept if entry[0].bit < first + span]:
-            places, _, doubts = map(list, zip(*kept, strict=True))
-            starts = np.array([place.bit for place in places])
-            yield _Run(starts, window.rows(places, self._size), np.array(doubts))
-            self._done = places[-1].bit + period
-            self._searched = max(self._searched, places[-1].bit + 1 if doubts[-1] else self._done)
+        """Pass over a stretch for which no effort is left."""
+        bits = range(self._searched, self._searched + max(TILE, 8 * self._period))
+        self._advance(bits.start)
+        self._searched, due = bits.stop, Place(self._done, self._inverted)
+        if found := skim(self._window, self._frames, bits, self._period, due):
+            places, last = [own.place for own in found], found[-1]
+            starts, cadus = np.array(places)[:, 0], self._window.rows(places, self._size)
+            yield _Run(starts, cadus, np.array([own.in_doubt for own in found]))
+            self._done = last.place.bit + self._period
+            self._searched = bits.stop if last.in_doubt else max(bits.stop, self._done)
         self._effort.reach(self._searched)
 
     def _starts_later(self, place: Place) -> bool:
