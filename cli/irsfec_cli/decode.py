@@ -76,6 +76,7 @@ def run(args: Namespace) -> int:
         "hint_options": list(diagnosis.options),
         "warning": diagnosis.warning,
         "assumption": diagnosis.assumption,
+        "skimmed": capture.effort.ran_out,
     }
     result = {
         "format": _FORMAT,
@@ -140,6 +141,8 @@ def _show(result: dict[str, Any]) -> None:
     if len({*result["restored_by_mode"].values()}) > 1:
         counts = ", ".join(f"{mode} {n:,}" for mode, n in result["restored_by_mode"].items())
         print(f"frames that each mode would restore: {counts}")
+    if "skimmed" in result:
+        print("in parts of the input, markers were too many or too damaged for all to be weighed")
     if "assumption" in result:
         print(f"assumed {result['assumption']}")
     if result["hint"]:

@@ -1,6 +1,7 @@
 """Captures with gaps, awkward markers, other orders and wide words, and the report on them."""
 
 import csv
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,10 @@ def sent(name, count, seed=0):
     code = load_code(name)
     messages = random_messages(code, np.random.default_rng(seed), count)
     return (to_wire(own).reshape(count, -1) for own in (messages, code.encode(messages)))
+
+
+def rows(name):
+    return csv.DictReader(Path(name).read_text().splitlines())
 
 
 def marked(frames, marker, gaps):
@@ -64,10 +69,10 @@ def test_a_file_full_of_markers_costs_no_more_than_its_size_earns(marker):
     rng, unit = np.random.default_rng(2), bytes.fromhex(marker)
     data = np.frombuffer(b"".join(unit * 3 + rng.bytes(3) for _ in range(4000)), np.uint8)
     request = Request(code=load_code("ccsds-i8"), marker=unit)
-    effort, seen = Effort(100_000), []
+    effort, seen = Effort(10_000, rate=0.5), []
     effort.watch = seen.append
     batches = list(synchronize(request.stream(Path("x")), [data], effort=effort))
-    assert effort.ran_out and effort.spent <= 100_000 + effort.rate * len(data)
+    assert effort.ran_out and effort.spent <= 10_000 + effort.rate * len(data)
     assert len(seen) > 1 and seen == sorted(seen)
     assert sum(len(batch.frames) for batch in batches) <= len(data) // 1000
 
@@ -95,11 +100,52 @@ def test_words_with_their_lowest_power_first(irsfec, decode, errors):
     backwards[:, 30 : 30 + errors] ^= 0x5A
     first, _ = decode(backwards, "--code", name)
     assert first.status == 1 and first.hinted == ["--code", name, "--reversed"]
-    assert "lowest power first" in first.err and "first_root=232" in first.out
+    assert "lowest power first" in first.err and "root=232 --no-reversed fits" in first.out
     second, data = decode(backwards, *first.hinted)
     assert (second.status, data) == (0, due)
     # The other way round, the hint takes the option back.
     assert decode(frames, *first.hinted)[0].hinted == ["--code", name, "--no-reversed"]
+
+
+def test_another_first_root_alone_is_not_taken_for_another_order(decode):
+    messages, frames = sent("dvb,n=219,k=201,first_root=120", 10)
+    first, _ = decode(frames, "--code", "dvb,n=219,k=201")
+    assert "first_root=118 --reversed fits" in first.out
+    assert decode(frames, *first.hinted)[1] == messages.tobytes()
+
+
+@pytest.mark.parametrize("gap", [0, 20])
+def test_frames_of_zeros_between_markers_that_are_nearly_zeros(decode, gap):
+    messages, frames = sent(RS, 30)
+    messages[:20], frames[:20] = 0, 0
+    file = bytes(300) + marked(frames, "00000001", [bytes(gap)] * 30)
+    done, data = decode(file, "--code", RS, "--marker", "00000001", "--sequence", "none")
+    assert (done.status, data) == (0, messages.tobytes())
+
+
+@pytest.mark.parametrize("gap", [1, 4])
+def test_a_lost_marker_does_not_make_the_gap_a_part_of_the_others(decode, gap):
+    file = bytearray(marked(list(sent(RS, 10))[1], "1ACFFC1D", [bytes(gap)] * 10))
+    file[4 * (259 + gap) : 4 * (259 + gap) + 4] = b"junk"
+    done, _ = decode(file, "--code", RS, "--framing", "cadu", "--sequence", "none", "--json")
+    assert done.json["clean"] >= 9 and "warning" not in done.json
+
+
+@pytest.mark.parametrize("fault", ["markers", "symbols", "polarity"])
+def test_short_frames_are_all_kept_when_the_effort_runs_out(decode, monkeypatch, fault):
+    monkeypatch.setattr("irsfec.files.capture.Effort", partial(Effort, 10_000))
+    name, count = "dvb,n=40,k=32", 1001
+    messages, frames = sent(name, count)
+    file = marked(frames, "1ACFFC1D", [bytes(4 * (fault != "markers"))] * count)
+    cadus = np.frombuffer(file, np.uint8).reshape(count, -1).copy()
+    if fault == "markers":
+        cadus[1::2, :2] ^= 0xFF
+    elif fault == "symbols":
+        cadus[np.arange(count), 4 + np.arange(count) % 40] ^= 1
+    else:
+        cadus[600:] ^= 0xFF
+    done, data = decode(cadus, "--code", name, "--framing", "cadu", "--sequence", "none", "--json")
+    assert (done.status, done.json["skimmed"], data) == (0, True, messages.tobytes())
 
 
 def test_reversed_rows_of_unequal_length_keep_their_places(irsfec, decode):
@@ -125,6 +171,8 @@ def test_punctured_symbols_are_left_out_and_are_no_errors(irsfec, decode):
     done, data = decode(frames[:, :39].tobytes(), *options, "--json")
     counts = [done.json[key] for key in ("clean", "corrected", "corrected_symbols")]
     assert (done.status, counts, data) == (0, [19, 1, 1], messages.tobytes())
+    Path("flags").write_text("0 " * 30 + "2 " * 17)
+    assert "more symbols of a row" in irsfec("encode", *options, "messages", "frames").err
     Path("flags").write_text("0 " * 46)
     assert "47 flags of one frame" in irsfec("encode", *options, "messages", "frames").err
 
@@ -171,15 +219,15 @@ def test_an_extended_code_is_named_as_such(irsfec):
 
 @pytest.mark.parametrize(("name", "file_format"), [("e.csv", "dec"), ("e.dat", "bits")])
 def test_a_replay_is_not_read_in_a_format_that_it_is_not_in(irsfec, name, file_format):
-    errors = np.zeros((20, 204), np.uint8)
-    errors[:5, 10:19] = 37
+    errors = np.zeros((60, 204), np.uint8)
+    errors[-5:, 10:19] = 37
     text = "\n".join(",".join(map(str, row)) for row in errors).encode()
     Path(name).write_bytes(text if file_format == "dec" else np.unpackbits(errors).tobytes())
     command = "simulate", "--code", "dvb", "--errors", name, "--out", "o.csv"
     done = irsfec(*command)
     assert done.status == 2 and f"--format {file_format}" in done.err
     assert irsfec(*command, "--format", file_format).status == 0
-    assert {row["frame_errors"] for row in csv.DictReader(Path("o.csv").open())} == {"5"}
+    assert {row["frame_errors"] for row in rows("o.csv")} == {"5"}
     assert f"--format {file_format}" in irsfec("decode", "--code", "dvb", name, "x").out
 
 
@@ -202,7 +250,7 @@ def test_the_report_and_the_histogram_count_what_was_put_in(irsfec, decode):
     }
     # A refuted reading has no good frame.
     decode(frames, *options, "--code", "ccsds-e8-i2")
-    assert {row["verdict"] for row in csv.DictReader(Path("r.csv").open())} == {"failed"}
+    assert {row["verdict"] for row in rows("r.csv")} == {"failed"}
     for other in "in.dat", "out.bin", "f.csv":
         done, _ = decode(frames, "--code", "ccsds-i2", "--failures", "f.csv", "--report", other)
         assert done.status == 2 and "a file of its own" in done.err

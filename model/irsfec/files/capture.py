@@ -76,6 +76,7 @@ class Capture:
         self.gaps: list[tuple[int, int]] = []
         #: Is told how far a search for markers has come, in ``source.unit``.
         self.on_search: Callable[[int], None] = lambda offset: None
+        self.effort = Effort(watch=lambda bit: self.on_search(self.source.units(bit)))
         self._file, self._path, self._request = file, path, request
         self._flags = None if stream.pattern else erasures
         self._sample = Sample(stream)
@@ -131,8 +132,7 @@ class Capture:
             start = find_start(self.stream, head[:wanted], len(head) <= wanted)
             self.stream, blocks = replace(self.stream, start=start), itertools.chain([head], blocks)
         stream = self.stream
-        effort = Effort(watch=lambda bit: self.on_search(source.units(bit)))
-        yield from map(self._accounted, find_frames(stream, blocks, effort=effort))
+        yield from map(self._accounted, find_frames(stream, blocks, effort=self.effort))
         if stream.short_last:
             m = stream.code.m
             offset = m * (source.bits // m + len(self._partial()) - len(self._tail))

@@ -85,6 +85,8 @@ def encode_stream(
     """
     check_stream(stream)
     _check_messages(source.format, stream)
+    if (erased := stream.erased(1)) is not None and (erased.sum(axis=2) > stream.code.parity).any():
+        raise ValueError("the flags mark more symbols of a row than its parity could restore")
     done = Encoded()
     for rows in stream.to_line(map(stream.wrap, _frames(source, stream, pad, done))):
         sink.write(rows)

@@ -21,7 +21,7 @@ class Effort:
 
     def __init__(
         self,
-        allowance: float = 1_000_000,
+        allowance: float = 2_000_000,
         rate: float = 3,
         watch: Callable[[int], None] = lambda bit: None,
     ) -> None:

@@ -160,6 +160,9 @@ class Window:
         inverted = wrong[bits] > allowed
         wrong = np.where(inverted, width - wrong[bits], wrong[bits])
         opens = np.diff(bits, prepend=-width) >= width
+        # Near matches can chain many markers together, as in zeros between those of 00000001.
+        exact = np.flatnonzero(wrong == 0)
+        opens[exact[1:]] |= np.diff(bits[exact]) >= width
         number, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)
         ends = bits[firsts], bits[np.append(firsts[1:], len(bits)) - 1]
         inward = np.minimum(bits - ends[0][number], ends[1][number] - bits)

@@ -21,12 +21,10 @@ from .effort import Effort, Exhausted
 from .frames import Batch
 from .markers import TILE, Place, Window
 from .packing import Symbols
-from .skimming import skim
+from .skimming import FLYWHEEL, skim
 from .stream import Stream
 from .symbols import BLOCK_SYMBOLS
 
-#: The most markers in a row that may be missing, with their frames still kept in place.
-FLYWHEEL = 8
 #: The most false markers that are weighed against one marker.
 _RIVALS = 16
 #: A frame's edge, in bytes.
@@ -186,6 +184,7 @@ class _Synchronizer:
             starts, cadus = np.array(places)[:, 0], self._window.rows(places, self._size)
             yield _Run(starts, cadus, np.array([own.in_doubt for own in found]))
             self._done = last.place.bit + self._period
+            self._inverted = self._inverted if last.in_doubt else last.place.inverted
             self._searched = bits.stop if last.in_doubt else max(bits.stop, self._done)
         self._effort.reach(self._searched)
 

@@ -92,6 +92,12 @@ class Evidence:
         )
 
     @property
+    def mostly_clean(self) -> bool:
+        """Whether parity speaks for it, and most frames are codewords as they stand."""
+        clean = [checked.ok & (checked.result.error_count == 0) for checked in self.batches]
+        return self.confirmed and bool(np.concatenate(clean).mean() > 0.5)
+
+    @property
     def bits(self) -> float:
         """What its varied frames save."""
         return sum(max(0, float(p.saved[p.varied | (p.saved < 0)].sum())) for p in self.parts)

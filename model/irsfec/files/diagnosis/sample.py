@@ -86,6 +86,8 @@ class Sample:
         #: The symbols in a piece.
         self.window = -(-4 * min(stream.period, MAX_FRAME) // _WINDOW) * _WINDOW
         self._text_format = stream.format
+        #: Of all bytes, as far as that is under 2.
+        self._highest = 0
         # Each chunk starts on a whole symbol, in every binary format.
         self._bytes = _Thinner(max(2 * _WINDOW, self.window // 4) * self._m)
         self._text = _Thinner(2 * self.window)
@@ -96,6 +98,8 @@ class Sample:
 
     def add_bytes(self, block: Symbols) -> None:
         self._bytes.add(block)
+        if self._highest < 2:
+            self._highest = max(self._highest, int(block.max(initial=0)))
 
     def add_text(self, block: Symbols) -> None:
         self._text.add(block)
@@ -127,10 +131,11 @@ class Sample:
 
     def shown_format(self, stream: Stream) -> str | None:
         """A format that the content is plainly in, though it is read as ``bin`` or ``hex``."""
-        start = self.start()
-        names = ["memb"] * bool(re.search(rb"\b[01]{%d}\b" % max(self._m, 5), start))
-        names += ["dec", "hex", "bits"] * (stream.format == "bin")
-        for name in names if stream.format in ("bin", "hex") and start.strip(b"\0") else ():
+        if stream.format == "bin" and self._highest == 1:
+            return "bits"
+        names = ["memb"] * bool(re.search(rb"\b[01]{%d}\b" % max(self._m, 5), self.start()))
+        names += ["dec", "hex"] * (stream.format == "bin")
+        for name in names if stream.format in ("bin", "hex") else ():
             if any(len(piece.data) for piece in self.head(replace(stream, format=name))):
                 return name
         return None

@@ -221,6 +221,10 @@ class Search:
             other_marker = self._drops_marker(stream)
             if given.confirmed and alike and not (placed or other_marker):
                 continue
+            # Bytes in a gap recur too. Frames that are mostly clean need no longer marker.
+            own = given.stream.marker
+            if own and own != stream.marker and own in stream.marker and given.mostly_clean:
+                continue
             self._tried.add(stream)
             rival = self._weigh(stream)
             # Bytes of the data recur too, so it takes more to give up the user's marker.

@@ -114,16 +114,17 @@ def diagnose(
 
 
 def _oriented(request: Request, stream: Stream) -> Stream:
-    """Words of one code are another's, read backwards. Take the way nearer to the user's code."""
-    order, own = stream.code.field.order, request.code.first_root[0]
+    """Words of one code are another's, read backwards. That may be the user's, or a usual one."""
+    usual = [request.code.first_root[0] % stream.code.field.order, 0, 1]
 
-    def distance(backwards: bool) -> int:
-        step = (mirrored(stream.code) if backwards else stream.code).first_root[0] - own
-        return min(step % order, -step % order)
+    def rank(backwards: bool) -> int:
+        code = mirrored(stream.code) if backwards else stream.code
+        root = code.first_root[0] % code.field.order
+        return usual.index(root) if root in usual else len(usual)
 
-    if _is_symmetric(stream.code) or row_roots(stream.code)[:2] != row_roots(request.code)[:2]:
+    if row_roots(stream.code)[:2] != row_roots(request.code)[:2]:
         return stream
-    return replace(stream, reversed=min(stream.reversed, not stream.reversed, key=distance))
+    return replace(stream, reversed=min(stream.reversed, not stream.reversed, key=rank))
 
 
 def _has_other_roots(code: IRSCode, given: IRSCode) -> bool:
@@ -151,8 +152,8 @@ def _refutation(
     undecided = [_NAMES[name] for name in (choice.undecided if choice else [])]
     if _has_other_roots(best.code, given.code):
         other = request.words(replace(best, reversed=not best.reversed), path)[1]
-        end = "first" if best.reversed else "last"
-        undecided.append(f"that it comes {end}: {other} would have it at the other end")
+        flag = option_words("reversed", not best.reversed)[0]
+        undecided.append(f"which end is the parity: {other} {flag} fits as well")
     if undecided:
         caveat = f" (parity cannot confirm {_listed(undecided)})"
     hint = f"the frames decode{caveat} with" if not only_short else "the last frame decodes with"
