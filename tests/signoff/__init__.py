@@ -3,11 +3,12 @@
 from . import coverage, exhaustive, formal, mutation, netlist, volume
 
 #: Each has `section(full)`, which gives the whole of it, or the slice that `make test` runs.
+#: The longest come first, so that no core idles at the end.
 SECTIONS = {
+    "mutation": mutation,
+    "volume": volume,
     "formal": formal,
     "coverage": coverage,
     "exhaustive": exhaustive,
-    "volume": volume,
-    "mutation": mutation,
     "netlist": netlist,
 }

@@ -125,7 +125,8 @@ def _bursts(name, count, seed, folder):
         errors = noisy_bursts(code, rng, np.full(1000, code.t_max))
         words = random_codewords(code, rng, 1000) ^ errors
         total.check(bench, ports.batch(words, None, np.full(1000, code.n)), Traffic(batch, True, 0))
-        ruled, unruled = (code.decode(words, risk=risk).collaborative for risk in (None, 1))
+        results = (code.decode(words, None, "hybrid", risk=r) for r in (None, 1))
+        ruled, unruled = (result.collaborative for result in results)
         believed, refused = believed + ruled.sum(), refused + (unruled & ~ruled).sum()
     label = f"{describe(code, options)}, on bursts: {believed:,} believed, {refused:,} refused"
     cells = label, "decoder", f"{total.frames:,}", f"{total.clocks:,}", total.mismatch or "none"
