@@ -30,6 +30,7 @@ synth: $(VENV)/installed-dev
 # Choose sections with: make signoff SECTIONS='formal volume', and other cores and mutants with SEED=2
 signoff: $(VENV)/installed-dev
 	PYTHONPATH=tests $(BIN)/python -m signoff $(SECTIONS)
+	$(if $(SECTIONS),,$(BIN)/pytest -n auto -m volume)
 
 check-install: $(VENV)/installed-dev
 	bash tests/install/check.sh $(BIN)/python

@@ -1,12 +1,21 @@
 """Rules and fixtures for the whole suite."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+#: The long cases, which are left to `make signoff`. Each test keeps some shorter ones.
+VOLUME = re.compile(
+    r"test_a_design_is_proved_equal\[(erasures|narrow|wide|chase)\]"
+    r"|test_preset_takes_worst_case\w*\[(?!c1-outer|c2-outer|dvb|hetero)"
+    r"|test_its_vectors_pass_cosim\[.*today's\]"
+    r"|test_every_scenario_and_stage\[wide, with erasures\]"
+)
 
 # A first call may compile, and the machine may be busy: no test depends on the clock.
 settings.register_profile(
@@ -25,6 +34,13 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("the known-answer data is not in ../shared/data")
     return SHARED_DATA
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if VOLUME.match(item.name):
+            item.add_marker(pytest.mark.volume)
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)

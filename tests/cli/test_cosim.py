@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from irsfec_hdl.stages.group import RowGroup
 
 from irsfec.codefile import load_code
 from irsfec.files import to_wire
+from irsfec_hdl.rows import RowGroup
 from support.codes import random_codewords
 from support.simulators import icarus
 

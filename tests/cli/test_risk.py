@@ -10,6 +10,7 @@ import pytest
 from rescues import errors_of
 
 from irsfec import preset
+from irsfec.concatenated.code import outer_of
 from irsfec.files import to_wire
 from irsfec.simulation import simulate
 from irsfec_cosim import read_settings
@@ -94,14 +95,14 @@ def test_info_warns_where_wrong_frames_pass(irsfec, options, warned):
 
 
 def test_the_vectors_have_frames_on_both_sides_of_the_rule(irsfec):
-    failed = {}
     for risk in 1, 1e-3:
         more = "--mode", "hybrid", "--risk", risk, "--frames", 70
         assert irsfec("vectors", *CODE, *more, "--out", "set").status == 0
         assert json.loads(Path("set/manifest.json").read_text()).get("risk", 1) == risk
-        vectors = read_set(Path("set"))
-        pairs = zip(vectors.labels, vectors.tables["status"], strict=True)
-        failed[risk] = {label.case: bool(status & 1) for label, (status,) in pairs}
-    refused = {case for case, flag in failed[1e-3].items() if flag != failed[1][case]}
+    vectors = read_set(Path("set"))
+    unruled = outer_of(vectors.code).decode(vectors.symbols("decoder_in"), mode="hybrid", risk=1).ok
+    frames = list(zip(vectors.labels, vectors.tables["status"], unruled, strict=True))
+    failed = {label.case: bool(status & 1) for label, (status,), _ in frames}
+    refused = {label.case for label, (status,), ok in frames if ok and status & 1}
     assert refused >= {"made-up-columns", "thin-columns-refused", "thin-burst-refused"}
-    assert not failed[1e-3]["thin-columns-believed"] and not failed[1e-3]["thin-burst-believed"]
+    assert not failed["thin-columns-believed"] and not failed["thin-burst-believed"]

@@ -84,7 +84,7 @@ def test_where_there_is_no_estimate_no_output_shows_one(irsfec, monkeypatch):
     assert lines[2].split()[5] == "-" and "no estimate: " in lines[3]
     assert [row["wer"] for row in rows()] == [""] * 3
     assert [math.isnan(curve.y[0]) for curve in drawn] == [True] * 3
-    assert "independent: interval only, no estimate" in Path("c.svg").read_text()
+    assert "independent: flagged or wrong: interval only" in Path("c.svg").read_text()
     for point in irsfec(*words, "--json").json["points"]:
         assert point["wer"] is None and point["wer_high"] > 0 and "--max-frames" in point["reason"]
 

@@ -3,13 +3,13 @@
 import dataclasses
 
 import pytest
-from irsfec_hdl.stages.group import RowGroup
 
 from irsfec import Field, IRSCode
 from irsfec_cosim.devices import cores
 from irsfec_cosim.harness.play import run
 from irsfec_cosim.vectors import directed_set
 from irsfec_hdl import generate
+from irsfec_hdl.rows import RowGroup
 from irsfec_hdl.stages import root_search, synthesizer
 from support.simulators import icarus
 

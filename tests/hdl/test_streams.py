@@ -5,7 +5,7 @@ from amaranth.hdl import Value
 from amaranth.sim import Simulator
 
 from irsfec import Reason
-from irsfec_hdl.streams import BankedFifo, Collect, Fifo, Framer, Shelf, SkidBuffer, Table
+from irsfec_hdl.streams import BankedFifo, Fifo, Framer, Shelf, SkidBuffer, Table
 
 
 def exchange(block, beats, clocks, offer=1.0, accept=1.0):
@@ -67,12 +67,6 @@ def test_a_shelf_holds_its_places_and_loses_nothing(places):
     assert len(exchange(Shelf(8, places), beats, 20, accept=0)[0]) == places
     assert exchange(Shelf(8, places), beats, 20)[1][0] == (places, 0)
     assert [beat for _, beat in exchange(Shelf(8, places), beats, 900, 0.6, 0.6)[1]] == beats
-
-
-def test_collect_joins_words():
-    _, given = exchange(Collect(8, 3), list(range(90)), 400, 0.7, 0.5)
-    assert b"".join(word.to_bytes(3, "little") for _, word in given) == bytes(range(90))
-    assert [clock for clock, _ in exchange(Collect(8, 3), [1] * 6, 20)[1]] == [3, 7]
 
 
 def test_a_table_repeats_each_run():

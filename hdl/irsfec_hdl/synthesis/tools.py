@@ -33,5 +33,7 @@ def run(tool: str, arguments: list[str], folder: Path, log: str) -> None:
     with (folder / log).open("w") as file:
         command = [*wasm.command(program), *arguments]
         status = subprocess.call(command, cwd=folder, stdout=file, stderr=file)
+    if status < 0:
+        raise ToolError(f"{tool} was stopped by signal {-status}, perhaps for lack of memory")
     if status:
         raise wasm.failure(tool, (folder / log).read_text(errors="replace"))
