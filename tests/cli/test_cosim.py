@@ -9,7 +9,7 @@ import pytest
 
 from irsfec.codefile import load_code
 from irsfec.files import to_wire
-from irsfec_hdl.rows import RowGroup
+from irsfec_hdl.plan import SolverPlan
 from support.codes import random_codewords
 from support.simulators import icarus
 
@@ -91,7 +91,8 @@ def test_input_that_is_not_of_this_code_fails_with_a_hint(irsfec):
 def test_options_come_from_the_flags_and_stay_in_the_replay(irsfec, monkeypatch):
     icarus()
     with monkeypatch.context() as broken:
-        broken.setattr(RowGroup, "forney_offset", lambda group, row: 0)
+        good = SolverPlan.exponent
+        broken.setattr(SolverPlan, "exponent", lambda plan, row: good(plan, row) + 1)
         flags = ("--sim", "icarus", "--mode", "independent", "--message-only", "--frames", 4)
         result = irsfec("cosim", *SMALL, *flags, "--replay=decoder/line-rate", "--json").json
     assert (result["mode"], result["erasures"], result["passed"]) == ("independent", False, False)

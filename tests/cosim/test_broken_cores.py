@@ -9,8 +9,9 @@ from irsfec_cosim.devices import cores
 from irsfec_cosim.harness.play import run
 from irsfec_cosim.vectors import directed_set
 from irsfec_hdl import generate
-from irsfec_hdl.rows import RowGroup
-from irsfec_hdl.stages import root_search, synthesizer
+from irsfec_hdl.plan import SolverPlan
+from irsfec_hdl.stages import root_search
+from irsfec_hdl.stages.synthesizer import synthesizer
 from support.simulators import icarus
 
 CODE = IRSCode(m=4, n=14, k=(8, 8), poly=0x13, first_root=1)
@@ -39,19 +40,15 @@ def test_synthesizer_in_the_wrong_field(tmp_path, monkeypatch):
     assert {m.stage for m in mismatches(tmp_path)} == {"steps"}
 
 
-def test_root_search_one_column_off(tmp_path, monkeypatch):
-    class LateSweep(root_search.Sweep):
-        def terms(self, *arguments):
-            self._code = dataclasses.replace(CODE, n=15)
-            return super().terms(*arguments)
-
-    monkeypatch.setattr(root_search, "Sweep", LateSweep)
+def test_root_search_at_the_wrong_columns(tmp_path, monkeypatch):
+    good = root_search.root_power
+    monkeypatch.setattr(root_search, "root_power", lambda code, power: good(code, 2 * power))
     assert {m.stage for m in mismatches(tmp_path)} == {"positions"}
 
 
 def test_wrong_error_values_in_one_row(tmp_path, monkeypatch):
-    good = RowGroup.forney_offset
-    monkeypatch.setattr(RowGroup, "forney_offset", lambda group, row: good(group, row) + row)
+    good = SolverPlan.exponent
+    monkeypatch.setattr(SolverPlan, "exponent", lambda plan, row: good(plan, row) + row)
     found = mismatches(tmp_path)
     assert {(m.stage, m.place["row"]) for m in found} == {("error_values", 1)}
     vectors = directed_set(CODE)

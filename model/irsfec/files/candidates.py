@@ -100,11 +100,12 @@ class Candidates:
         scores = self._scores(rivals)
         if len(leaders := _leaders(scores)) == 1:
             return leaders[0]
-        # A lock on either side is likelier than a gap.
+        # A lock on either side is likelier than a gap, and so is a polarity that stays.
         following = [own.moved(self._period) for own in leaders]
         later = _leaders(self._scores({own: window.wrong_bits(own) for own in following}))
         for own, successor in zip(leaders, following, strict=True):
             locks = int(last is not None and not (own.bit - last.bit) % self._period)
+            locks += last is not None and own.inverted == last.inverted
             locks += successor in later and window.is_marker(successor)
             scores[own] += 2 * _LEAD * locks
         best, *tied = _leaders({own: scores[own] for own in leaders})
