@@ -21,8 +21,8 @@ class Effort:
 
     def __init__(
         self,
-        allowance: float = 2_000_000,
-        rate: float = 3,
+        allowance: float = 1_000_000,
+        rate: float = 2,
         watch: Callable[[int], None] = lambda bit: None,
     ) -> None:
         self._allowance, self.rate, self.watch = allowance, rate, watch

@@ -37,7 +37,7 @@ _REFINED = 8
 #: Trying the guesses takes about rows x n x parity steps for each code.
 _MAX_STEPS = 1 << 28
 #: The :class:`Effort` for all the readings that are weighed.
-_MAX_EFFORT = 2_000_000
+_MAX_EFFORT = 1_500_000
 _DEPTHS = (*range(1, 9), 16)
 #: Each is lsb_first, invert and nrzm.
 _LINES = [(False, False, False), (False, False, True), (True, False, False), (True, False, True)]
