@@ -166,6 +166,7 @@ DESIGNS = {
     "narrow-encoder": core(UNEQUAL, "encoder", beat=1),
     "erasures": core(SHORT, "decoder", mode="hybrid", erasures=True, message_only=True, engines=1),
     "narrow": core(UNEQUAL, "decoder", mode="hybrid", beat=1, risk=0.05),
+    "hybrid": core(SHORT, "decoder", mode="hybrid"),
     "wide": core(SHORT, "decoder", beat=3),
     "transmitter": core(SEARCHED, "transmitter"),
     "search": inner(SEARCHED, 0),
@@ -205,7 +206,7 @@ def test_a_hybrid_decoder_that_ignores_its_shared_result_is_not_equal(tmp_path):
         assert count == 1
         return edited
 
-    assert not is_equivalent(core(SHORT, "decoder", mode="hybrid"), tmp_path, edit)
+    assert not is_equivalent(DESIGNS["hybrid"], tmp_path, edit)
 
 
 #: A pass of the exporter, a piece of its source, and a mistake in that.

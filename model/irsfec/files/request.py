@@ -94,7 +94,7 @@ class Request:
 
     def words(self, stream: Stream, path: Path) -> list[str]:
         """All the options that ask for ``stream``. Each one that was given is among them."""
-        name, base = self._name(mirrored(stream.code) if stream.reversed else stream.code)
+        name, base = self._name(stream.named_code)
         due = {
             "shorten": (base.n - stream.code.n, 0),
             "basis": (BASES[not stream.code.dual_basis], BASES[not base.dual_basis]),

@@ -63,6 +63,11 @@ class Stream:
         return sequence(self.sequence, self.size, self.code.m)
 
     @property
+    def named_code(self) -> IRSCode:
+        """The code as a user names it, with the highest power first."""
+        return mirrored(self.code) if self.reversed else self.code
+
+    @property
     def word(self) -> int:
         """The symbols in a word of the format ``columns``."""
         return self.beat or self.code.depth
@@ -75,7 +80,7 @@ class Stream:
             rows = np.zeros((len(messages), self.code.depth * self.code.n), messages.dtype)
             rows[:, self._message_places] = messages
             turned = to_frames(rows, self.code.depth, self.code.n)[..., ::-1]
-            frames = mirrored(self.code).encode(turned[..., : max(self.code.k)])[..., ::-1]
+            frames = self.named_code.encode(turned[..., : max(self.code.k)])[..., ::-1]
         return to_wire(frames).reshape(len(messages), -1)
 
     def messages(self, frames: Symbols) -> Symbols:

@@ -82,7 +82,7 @@ class _Synchronizer:
         self._inverted = False
         #: Some frame has not begun where the one before it ended.
         self._has_gaps = False
-        #: The markers to check at once. It doubles while they are in step.
+        #: The markers to check at once. It grows while they are in step.
         self._stride = 1
 
     def runs(self) -> Iterator[_Run]:

@@ -118,7 +118,7 @@ def _oriented(request: Request, stream: Stream) -> Stream:
     usual = [request.code.first_root[0] % stream.code.field.order, 0, 1]
 
     def rank(backwards: bool) -> int:
-        code = mirrored(stream.code) if backwards else stream.code
+        code = replace(stream, reversed=backwards).named_code
         root = code.first_root[0] % code.field.order
         return usual.index(root) if root in usual else len(usual)
 
@@ -171,7 +171,7 @@ def _assumption(request: Request, choice: Choice | None) -> str | None:
 
 def _differences(given: Stream, best: Stream, name: str) -> Iterator[str]:
     """What is different about the better reading, in words."""
-    old, new = (mirrored(own.code) if own.reversed else own.code for own in (given, best))
+    old, new = given.named_code, best.named_code
     if best.reversed != given.reversed:
         yield f"the {'lowest' if best.reversed else 'highest'} power first"
     if best.format != given.format:
