@@ -89,6 +89,10 @@ def test_it_passes_in_verilator_until_a_power_up_or_a_value_is_wrong(bundle):
         assert status and re.search("FAIL encoder.*m_axis_tdata", log), log
     run = line.split(" && ")[1]
     assert_fails(shell(f"{run} +core=none", bundle), "nothing was compared")
+    assert_fails(shell(f"{run} +rounds=0", bundle), "rounds must be")
+    logs = [shell(f"{run} +core=encoder +rounds={rounds}", bundle)[1] for rounds in (1, 2, 3)]
+    one, two, three = (int(re.search(r"(\d+) frames compared", log)[1]) for log in logs)
+    assert three - two == two - one > 0
     edit_word(bundle / "vectors/decoder_out.hex", 4 * 7 + 5, flip(3))
     assert_fails(shell(run, bundle), "frame 4, column 5, row 1")
     (bundle / "vectors/encoder_in.hex").unlink()

@@ -168,10 +168,12 @@ def test_an_exported_set_shows_a_hybrid_decoders_shared_locator_both_ways():
     """Its result reaches the ports only where a row fails alone."""
     code = IRSCode(m=4, n=13, k=(8, 7), poly=0x13)
     recipe = exported_recipe(code, options=HardwareOptions(erasures=True, mode="hybrid"))
-    frames = [f for f in map(recipe.draw, range(len(recipe))) if f.case == "barely-enough"]
+    frames = [*map(recipe.draw, range(len(recipe) // 2))]
     inputs = np.array([f.received for f in frames]), np.array([f.erased for f in frames])
-    shown = code.decode(*inputs).ok[~code.decode(*inputs, "independent").ok]
-    assert len(frames) > 300 and min(shown.sum(), (~shown).sum()) > 0.2 * len(frames)
+    hidden, taken = (code.decode(*inputs, mode) for mode in ("independent", "hybrid"))
+    valid, believed = code.decode(*inputs).ok[~hidden.ok], taken.collaborative[~hidden.ok]
+    assert believed.sum() > 0.25 * len(frames)
+    assert min((valid & ~believed).sum(), (~valid).sum()) > 0.1 * len(frames)
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)

@@ -269,7 +269,7 @@ module irsfec_checker #(
   endtask
 
   // An episode runs from one reset to the next: `count` frames, or `cut` clocks if that is not 0.
-  integer pass, episode, episodes, count, cut;
+  integer round, rounds, pass, episode, episodes, count, cut;
   reg brief;
   // The kinds of traffic: changing at random; more than the sink takes; stalled at frames' ends.
   reg timed, jittery, flooding, hesitant;
@@ -589,6 +589,8 @@ module irsfec_checker #(
       if (!$value$plusargs("frames=%d", frames)) frames = FRAMES;
       if ((frames > 0) !== 1'b1) fail("there is no frame to compare; see +frames");
       brief = $test$plusargs("brief") != 0;
+      if (!$value$plusargs("rounds=%d", rounds)) rounds = 1;
+      if ((rounds > 0) !== 1'b1) fail("+rounds must be 1 or more");
       if (!$value$plusargs("seed=%d", state)) state = 0;
       if (^state === 1'bx) fail("+seed is no number");
       state = (2 * state + 1) * 32'h9e3779b1;  // odd, so never the 0 at which xorshift sticks
@@ -618,13 +620,15 @@ module irsfec_checker #(
     if (!$value$plusargs("core=%s", chosen)) chosen = text;
     if (chosen == text) begin
       set_up;
-      for (pass = 0; pass < (brief ? 1 : PASSES); pass = pass + 1) begin
-        episodes = 1;
-        for (episode = 0; episode < episodes; episode = episode + 1) begin
-          plan_episode;
-          play_episode;
+      // A further round has new traffic, and goes on through the set.
+      for (round = 0; round < (brief ? 1 : rounds); round = round + 1)
+        for (pass = round == 0 ? 0 : GAPS; pass < (brief ? 1 : PASSES); pass = pass + 1) begin
+          episodes = 1;
+          for (episode = 0; episode < episodes; episode = episode + 1) begin
+            plan_episode;
+            play_episode;
+          end
         end
-      end
       if (dump != 0) $fclose(dump);
       if (status_dump != 0) $fclose(status_dump);
       $display("%0s: %0d frames compared in %0d clocks", CORE, compared, $time / 10);

@@ -119,6 +119,7 @@ in `bench/icarus.f` with `{bundle.bench_top}` as the top, and run until no event
 |---|---|
 | `+core=NAME` | Test only this core. |
 | `+seed=N` | Other idles, stalls and resets |
+| `+rounds=N` | Play all passes but the first N times, with new traffic and further frames |
 | `+brief` | Only a few frames at line rate |
 | `+bundle=DIR` | This folder, if the simulator runs in another |
 | `+vectors=DIR +frames=N` | Another set from `irsfec vectors`, with the same code and options |

@@ -20,7 +20,7 @@ _VERILATOR = (
     "-CFLAGS -std=c++20",
 )
 _VERILATOR_RUN = "+verilator+rand+reset+2"
-_POWER_UPS = 100
+_POWER_UPS, _ROUNDS = 100, 16
 _MAKE = (
     # The makefile refuses a folder with a space in its name, though its paths are all relative.
     "CURDIR=.",
@@ -46,12 +46,13 @@ def power_ups(bundle: Bundle) -> list[str]:
     """More runs of Verilator's program, which has no x to show what a power-up leaves behind.
 
     Brief ones from random states find a lost reset. Whole ones from all zeros and all ones find a
-    register that is never loaded, whichever value it should have had.
+    register that is never loaded, whichever value it should have had. Verilator is quick, so those
+    also play many rounds of other traffic.
     """
     run = f"obj_dir/V{bundle.bench_top}"
     return [
         f"seq {_POWER_UPS} | xargs -I @ {run} +brief {_VERILATOR_RUN} +verilator+seed+@",
-        *(f"{run} +verilator+rand+reset+{level}" for level in (0, 1)),
+        *(f"{run} +verilator+rand+reset+{i} +seed={i + 1} +rounds={_ROUNDS}" for i in (0, 1)),
     ]
 
 

@@ -48,11 +48,13 @@ class Case:
     #: Whether hybrid mode, with this ``policy``, must take the shared result or refuse it.
     believed: bool | None = None
     policy: Policy = _HYBRID
+    #: The shared locator must have as many roots as its length, even if that is too great.
+    rooted: bool = False
 
-    def draw(self, code: IRSCode, draws: Draws) -> Frame | None:
+    def draw(self, code: IRSCode, draws: Draws, attempts: int = _ATTEMPTS) -> Frame | None:
         """The first frame that meets the conditions, if there is one."""
         sent = codeword(code, draws, self.fill)
-        for _ in range(_ATTEMPTS):
+        for _ in range(attempts):
             drawn = self.errors(Patterns(code, draws))
             errors, erased = drawn if isinstance(drawn, Errata) else Errata.unflagged(drawn)
             frame = Frame(self.name, sent, (sent ^ errors) * ~(erased & self.blank), erased)
@@ -61,13 +63,17 @@ class Case:
         return None
 
     def _is_met(self, code: IRSCode, frame: Frame) -> bool:
+        if self.believed is not None:
+            hybrid = code.decode(frame.received, frame.erased, **self.policy.keywords)
+            if hybrid.collaborative != self.believed:
+                return False
         if self.reasons is not _ANY:
             together = code.decode(frame.received, frame.erased)
             if int(together.reason) not in self.reasons:
                 return False
-        if self.believed is not None:
-            hybrid = code.decode(frame.received, frame.erased, **self.policy.keywords)
-            if hybrid.collaborative != self.believed:
+        if self.rooted:
+            (shared,) = code.trace(frame.received, frame.erased).solutions
+            if len(shared.positions) != shared.length:
                 return False
         if self.failed_rows is None:
             return True

@@ -22,6 +22,8 @@ from .inner import corner
 
 #: A long code has time for only this many frames in which the register's length jumps.
 _JUMPS = 8
+#: A code may have no frame of a kind, or few. After so many draws, any frame on the edge will do.
+_ATTEMPTS = 12
 
 
 def jump_cases(code: IRSCode) -> list[Case]:
@@ -45,13 +47,73 @@ def limit_frame(code: IRSCode | ConcatenatedCode, options: HardwareOptions, draw
     """One for a soft receiver, or for a decoder with erasures or a solver for each row."""
     if isinstance(code, ConcatenatedCode):
         return corner(Channel(code, options), "near-ties", near_ties, draws)
-    case, longest = Case("barely-enough", partial(barely_enough, options=options)), code.t_max
-    if options.policy.rule(code, erasures=False) and draws.below(2):
-        longest, adjoining = options.policy.limit(longest), not draws.below(3)
-        case = Case("barely-believed", partial(thin_columns, longest=longest, adjoining=adjoining))
-    frame = case.draw(code, draws)
+    plain = Case("barely-enough", partial(barely_enough, options=options))
+    shown = _shared_case(code, options, draws)
+    frame = (shown and shown.draw(code, draws, _ATTEMPTS)) or plain.draw(code, draws)
     assert frame, "a case with no conditions is always met"
     return frame
+
+
+def _shared_case(code: IRSCode, options: HardwareOptions, draws: Draws) -> Case | None:
+    """A case for the shared locator. In hybrid mode, that shows only where a row fails alone."""
+    policy, kind = options.policy, draws.below(9)
+    if kind == 8 and options.erasures and options.mode != "independent":
+        return Case("one-check-short", partial(_one_check_short, options=options), rooted=True)
+    if options.mode != "hybrid" or code.depth == 1 or not kind:
+        return None
+    case = partial(Case, reasons=SUCCESS, failed_rows=range(1, code.depth + 1), policy=policy)
+    thin, full = (partial(errata, options=options) for errata in (_thin_errata, _full_errata))
+    if kind > 3 or not policy.rule(code, options.erasures):
+        return case("barely-together", full, believed=True)
+    if kind == 3:
+        return case("barely-believed", thin, believed=True)
+    return case("barely-refused", full if kind == 2 and options.erasures else thin, believed=False)
+
+
+def _thin_errata(p: Patterns, options: HardwareOptions) -> Errata:
+    longest = options.policy.limit(p.code.t_max)
+    if options.erasures:
+        longest = p.draws.between(min(2, longest), longest)
+    return _erased_around(p, thin_columns(p, longest, not p.draws.below(3)), options)
+
+
+def _full_errata(p: Patterns, options: HardwareOptions) -> Errata:
+    code, most = p.code, max(options.policy.limit(p.code.t_max), 1)
+    fewest = 1 if options.erasures else min(code.t_guaranteed + 1, most)
+    weight = p.draws.between(fewest, most)
+    if weight > 1 and not p.draws.below(4):
+        zeros = [p.draws.between(1, weight - 1) for _ in code.k]
+        return _erased_around(p, p.late_syndromes(zeros, weight), options)
+    start = p.draws.below(code.n - weight + 1)
+    errors = p.uniform(weight, None if p.draws.below(3) else range(start, start + weight))
+    return _erased_around(p, errors, options)
+
+
+def _one_check_short(p: Patterns, options: HardwareOptions) -> Errata:
+    """One row, or all together, lack a check for equation (10)."""
+    code, draws, most = p.code, p.draws, max(options.policy.limit(p.code.t_max), 1)
+    weight = max(draws.between(1, most), draws.between(1, most))
+    errors, first = p.uniform(weight), draws.below(code.depth)
+    spare = [(weight - 1 + (first + row) % code.depth) // code.depth for row in range(code.depth)]
+    if draws.below(2):
+        spare = [draws.between(0, weight) for _ in spare]
+        spare[first] = -draws.between(1, 2)
+    counts = [max(n - weight - left, 0) for n, left in zip(code.parity, spare, strict=True)]
+    return p.erase(errors, p.free_places(np.logical_or.reduce(errors != 0), counts))
+
+
+def _erased_around(p: Patterns, errors: Pattern, options: HardwareOptions) -> Errata:
+    """Erasures that leave a row few checks, or any number. The rows' often share a column."""
+    code, draws = p.code, p.draws
+    if not options.erasures:
+        return Errata.unflagged(errors)
+    weight, places = int(errors.any(axis=0).sum()), {}
+    near = draws.sample(range(code.n), min(max(code.parity) + 1, code.n))
+    for row, parity in enumerate(code.parity):
+        room = max(parity - weight, 0)
+        left = draws.between(0, room) if draws.below(3) == 0 else (0, 1, 1, 1, 2)[draws.below(5)]
+        places[row] = draws.sample(near, max(room - left, 0))
+    return p.erase(errors, places)
 
 
 def barely_enough(p: Patterns, options: HardwareOptions) -> Errata:
