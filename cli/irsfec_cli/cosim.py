@@ -31,7 +31,7 @@ _REPLAYED = (
 )
 _CONFLICTS = {
     "vectors": ("input", "frames", "ebn0"),
-    "fast": ("vectors", "input", "ebn0", "replay", "save_settings"),
+    "fast": ("vectors", "input", "ebn0", "replay", "save_settings", "seconds"),
     "input": ("frames",),
     "generated": options.HARDWARE,
     **dict.fromkeys(
@@ -42,7 +42,7 @@ _NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay", "rand
 _NEEDS |= {"shorten": "code", "basis": "code"}
 _NEEDS |= {"workers": "fast", "scheduler": "fast"}
 _NEEDS |= dict.fromkeys(options.STREAM, "input")
-_NEEDS |= dict.fromkeys((*cosim_rtl.OPTIONS, "save_settings"), "rtl")
+_NEEDS |= dict.fromkeys((*cosim_rtl.OPTIONS, "save_settings", "seconds"), "rtl")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -79,10 +79,10 @@ def run(args: Namespace) -> int:
     if args.input and given.get("code"):
         named = outer_of(load_code(args.code) if args.code else given["code"])
         given["stream"] = options.request(args, named, args.format)
-    with output.progress() as step:
+    with output.progress(logged=bool(given.get("rtl"))) as step:
         told: dict[str, Any] = {"progress": step, "warn": output.warn}
         if args.rtl or args.settings:
-            result = check_core(**given, **told)
+            result = check_core(**given, seconds=args.seconds, **told)
         else:
             result = cosimulate(**given, generated=args.generated, **told)
 

@@ -34,7 +34,7 @@ def run(args: Namespace, given: dict[str, Any], command: Callable[..., str]) -> 
         raise ValueError(f"--fast compiles its bench with Verilator, not {args.sim}")
     frames = checks.integer("--frames", _DEFAULT_FRAMES if args.frames is None else args.frames, 1)
     checks.integer("--seed", args.seed, 0)
-    with output.progress() as step:
+    with output.progress(logged=bool(given.get("rtl"))) as step:
         result = regress(
             **given,
             frames=frames,
@@ -61,6 +61,8 @@ def run(args: Namespace, given: dict[str, Any], command: Callable[..., str]) -> 
 
 
 def _show(cores: list[dict[str, Any]], command: str, rtl: dict[str, Any]) -> None:
+    from irsfec_cosim.runs.results import reservations
+
     output.print_table(
         ("core", "frames", "of them flagged", "clocks", "clocks/s"),
         (
@@ -79,8 +81,8 @@ def _show(cores: list[dict[str, Any]], command: str, rtl: dict[str, Any]) -> Non
     for core in wrong:
         print(f"\nMISMATCH {core['core']}, {core['mismatch']}")
         print(f"  run that frame alone{', stage by stage' * (not rtl)}: {core['frame_replay']}")
-    left_out = "; ".join(rtl.get("left_out", ()))
-    but = f", as far as it was checked. Left out: {left_out}" if left_out else ""
+    frames = f" on {cores[0]['frames']:,} frames" if rtl else ""
+    but = frames + reservations(rtl)
     print(
         f"\nFAIL. To replay it: {command}" if wrong else f"\nPASS: the RTL equals the model{but}."
     )

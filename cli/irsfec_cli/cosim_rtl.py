@@ -11,7 +11,7 @@ _ORDERS = ("low-first", "high-first")
 #: What is found unless it is given: the choices or None for a number, and the meaning.
 _TIMING: dict[str, tuple[tuple[str, ...] | None, str]] = {
     "order": (_ORDERS, "where a beat has its earliest symbol"),
-    "parity_order": (_ORDERS, "the same for out_parity"),
+    "parity_order": (_ORDERS, "the same for in_parity or out_parity"),
     "padding": (("last", "first"), "which beat of a frame is not full"),
     "reset_active": (("high", "low"), "the reset's polarity"),
     "reset_clocks": (None, "its length"),
@@ -19,6 +19,11 @@ _TIMING: dict[str, tuple[tuple[str, ...] | None, str]] = {
     "last_on": (("message", "frame"), "which of those ends in_last marks"),
     "pace": (None, "clocks from one input beat to the next"),
     "lead": (None, "clocks from in_first, or else the reset, to a frame's first beat"),
+    "start_pulse": (
+        ("qualified", "alone"),
+        "whether in_first counts only with valid and the enable",
+    ),
+    "enable_lag": (None, "clocks by which the outputs stop later than the enable"),
     "gap": (None, "idle clocks before each frame"),
     "wake": (None, "idle clocks after a reset, if the gap is too short there"),
     "flush": (None, "frames that push the last one out"),
@@ -27,7 +32,7 @@ _TIMING: dict[str, tuple[tuple[str, ...] | None, str]] = {
     "latency": (None, "and by how much"),
     "status_beat": (("every", "first", "last"), "the output beats that have the verdict"),
     "status_delay": (None, "clocks from that beat to the verdict; negative if it comes before"),
-    "count": (("symbols", "columns"), "what the port with the role count counts"),
+    "count": (("symbols", "columns", "bits"), "what the port with the role count counts"),
 }
 _PAIRS = {
     "port": "ROLE=NAME",
@@ -52,8 +57,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         (
             "port",
             "default: proposed from the names. The roles: clock, clock_n, enable, reset, in_data, "
-            "in_valid, in_ready, in_first, in_last, in_end, in_erased, out_data, out_parity, "
-            "out_valid, out_ready, out_first, out_last, failed, ok, status, count",
+            "in_parity, in_valid, in_ready, in_first, in_last, in_end, in_erased, out_data, "
+            "out_parity, out_valid, out_ready, out_first, out_last, failed, ok, status, count. "
+            "'ROLE=!NAME' is active low",
         ),
         ("tie", "constants for its other inputs"),
     ):
@@ -64,6 +70,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="what is compared on an uncorrectable frame (default: by its ports)",
     )
     add("--timeout", type=int, metavar="N", help="clocks it may be silent (default 20,000)")
+    add("--seconds", type=float, metavar="S", help="CPU time for random frames (default 3 to 20)")
     optional = "gaps", "stalls", "full-buffers", "reset"
     add("--skip", **many, choices=optional, help="scenarios to leave out")
     add("--settings", type=Path, metavar="FILE", help="take options that are not given from here")
@@ -104,7 +111,8 @@ def lines(rtl: dict[str, Any]) -> list[str]:
     if rtl["proposed"]:
         roles = (f"{role}={name}" for role, name in rtl["ports"].items() if role in rtl["proposed"])
         text.append(f"Roles by the ports' names: --port {shlex.join(roles)}")
-    text.append(f"{'Timing' if rtl['latency'] else 'The closest timing'}: {rtl['timing_options']}")
+    if rtl["timing"]:
+        text.append(f"Timing: {rtl['timing_options']}")
     if rtl["unused"]:
         text.append(f"Not compared: {', '.join(rtl['unused'])}.")
     if barred := [name for name, why in rtl["not_run"].items() if why.startswith("it needs")]:

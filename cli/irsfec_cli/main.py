@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         path = error.filename2 or error.filename
         return _refuse(f"{path}: {error.strerror}" if path else str(error), _BAD_INPUT)
     except ValueError as error:
-        return _refuse(str(error), _BAD_INPUT)
+        return _refuse(str(error), _BAD_INPUT, getattr(error, "__notes__", ()))
     except KeyboardInterrupt:
         return _refuse("interrupted", _INTERRUPTED)
     except Exception as error:
@@ -52,8 +52,10 @@ def _module(command: str) -> ModuleType:
     return import_module(f".{command}", __package__)
 
 
-def _refuse(cause: str, exit_status: int) -> int:
+def _refuse(cause: str, exit_status: int, notes: Sequence[str] = ()) -> int:
     print("irsfec:", *cause.splitlines(), file=sys.stderr)
+    for note in notes:
+        print(f"  {note}", file=sys.stderr)
     return exit_status
 
 

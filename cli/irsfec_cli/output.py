@@ -6,12 +6,16 @@ import csv
 import io
 import json
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from irsfec import storage
+
+_LOG_SECONDS = 10.0
 
 
 def print_json(document: Any) -> None:
@@ -46,10 +50,36 @@ def warn(text: str) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """Give a function that names the current step, shown with the time so far on a terminal."""
+def _logged() -> Iterator[Callable[[str], None]]:
+    """A line with the current step now and then, which suits a log."""
+    current, done, start = "", threading.Event(), time.monotonic()
+
+    def tell(step: str) -> None:
+        nonlocal current
+        current = step
+
+    def write() -> None:
+        while not done.wait(_LOG_SECONDS):
+            print(f"irsfec: {time.monotonic() - start:.0f} s: {current}", file=sys.stderr)
+
+    writer = threading.Thread(target=write, daemon=True)
+    writer.start()
+    try:
+        yield tell
+    finally:
+        done.set()
+        writer.join()
+
+
+@contextmanager
+def progress(*, logged: bool = False) -> Iterator[Callable[[str], None]]:
+    """Give a function that names the current step, shown with the time so far on a terminal.
+
+    :param logged: show it off a terminal too.
+    """
     if not sys.stderr.isatty():
-        yield lambda step: None
+        with _logged() if logged else nullcontext(lambda step: None) as tell:
+            yield tell
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn

@@ -25,7 +25,8 @@ CHOICES = {
     "last_on": ("message", "frame"),
     "follows": ("beat", "frame", "pulse", "valid"),
     "status_beat": ("every", "first", "last"),
-    "count": ("symbols", "columns"),
+    "count": ("symbols", "columns", "bits"),
+    "start_pulse": ("qualified", "alone"),
 }
 
 
@@ -65,6 +66,8 @@ class Interface:
     beat: int
     out_beat: int
     parity_beat: int = 0
+    #: A decoder takes a frame's whole parity on a port of its own, with each beat of the message.
+    parity_in: bool = False
     order: str = ORDERS[0]
     parity_order: str = ORDERS[0]
     #: Which beat of a frame is not full.
@@ -79,6 +82,10 @@ class Interface:
     pace: int = 1
     #: The clocks by which ``in_first``, or else the end of the reset, comes before a first beat.
     lead: int = 0
+    #: ``in_first`` is ``qualified`` by valid and the enable, or it is a strobe ``alone``.
+    start_pulse: str = "qualified"
+    #: The clocks by which the outputs stop and go on later than the enable does.
+    enable_lag: int = 0
     #: The idle clocks before each frame.
     gap: int = 0
     #: The idle clocks after a reset, if the gap is too short there.
@@ -135,7 +142,14 @@ class Interface:
         code = self.outer
         if self.core == "receiver":
             return self._inner(self.beat, self.soft_bits)
-        return self._beats(code.n if self.decodes else max(code.k), self.beat, code.m)
+        whole = self.decodes and not self.parity_in
+        return self._beats(code.n if whole else max(code.k), self.beat, code.m)
+
+    @cached_property
+    def input_parity(self) -> Beats:
+        """What a decoder takes on a port for the parity."""
+        symbols = sum(self.outer.parity)
+        return Beats(symbols, self.outer.m, symbols, self.parity_order != ORDERS[0])
 
     @cached_property
     def flags(self) -> Beats:

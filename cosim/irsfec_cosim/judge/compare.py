@@ -14,6 +14,26 @@ from ..vectors.layout import Layout
 
 #: How much is compared on a frame that the model cannot correct. Each includes the one before.
 ON_FAILURE = ("nothing", "flag", "data")
+_COLUMNS_SHOWN = 32
+
+
+@dataclass(frozen=True)
+class Errata:
+    """The wrong symbols of a frame that are not erased, their columns, and the erased symbols."""
+
+    errors: int
+    columns: list[int]
+    erasures: int
+
+    def __str__(self) -> str:
+        def some(count: int, noun: str) -> str:
+            return f"{count or 'no'} {noun}{'s' * (count != 1)}"
+
+        shown, more = self.columns[:_COLUMNS_SHOWN], len(self.columns) - _COLUMNS_SHOWN
+        where = f", in column{'s' * (len(shown) > 1)} {', '.join(map(str, shown))}" * bool(shown)
+        rest = f" and {more} more" * (more > 0)
+        erased = f", and {some(self.erasures, 'erasure')}" * bool(self.erasures)
+        return f"the frame had {some(self.errors, 'error')}{where}{rest}{erased}"
 
 
 @dataclass(frozen=True)
@@ -33,11 +53,16 @@ class Mismatch:
     observed: str | None = None
     #: For a stage of one solution, the rows that share its locator.
     rows: tuple[int, ...] = ()
+    #: What the wrong value means.
+    remark: str | None = None
+    #: For a user's decoder, what was wrong with the frame that it got.
+    errata: Errata | None = None
 
     def __str__(self) -> str:
         place = "".join(f", {axis} {index}" for axis, index in self.place.items())
         values = f" is {self.observed}, expected {self.expected}" if self.expected else ""
-        return f"stage {_stage_name(self.stage, self.rows)}{place}: {self.what}{values}"
+        found = f"stage {_stage_name(self.stage, self.rows)}{place}: {self.what}{values}"
+        return "; ".join(map(str, filter(None, [found, self.remark, self.errata])))
 
 
 def _stage_name(stage: str, rows: Sequence[int]) -> str:

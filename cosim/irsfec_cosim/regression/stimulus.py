@@ -20,23 +20,35 @@ _MISFRAMED = 0.02
 def random_frames(ports: Ports, rng: Generator, count: int) -> tuple[Array, Array | None]:
     """Input for a core as the model takes it, and its erasure flags if it has any."""
     outer = outer_of(ports.code)
-    length = max(outer.k)
-    messages = rng.integers(0, 1 << outer.m, (count, outer.depth, length), outer.dtype)
-    messages *= np.arange(length) < np.array(outer.k)[:, None]
+    messages = random_messages(outer, rng, count)
     if not ports.interface.decodes:
         return messages, None
     if isinstance(ports.code, ConcatenatedCode) and ports.core == "receiver":
         return _noisy(ports.code, ports.options.soft_width, messages, rng), None
+    return damaged(outer, outer.encode(messages), ports.options.policy, ports.options.erasures, rng)
 
-    words, share, erased = outer.encode(messages), np.ones(count), None
-    if ports.options.erasures:
+
+def random_messages(code: IRSCode, rng: Generator, count: int) -> Array:
+    """``(frames, depth, max k)``, with zeros past a shorter row's k."""
+    length = max(code.k)
+    messages = rng.integers(0, 1 << code.m, (count, code.depth, length), code.dtype)
+    return messages * (np.arange(length) < np.array(code.k)[:, None])
+
+
+def damaged(
+    outer: IRSCode, words: Array, policy: Policy, erasures: bool, rng: Generator
+) -> tuple[Array, Array | None]:
+    """These words with from no errors to too many, and their erasure flags if they have any."""
+    count = len(words)
+    share, erased = np.ones(count), None
+    if erasures:
         # Erasures take a random share of the parity, and errors what that leaves.
         taken = rng.random(count) * rng.integers(0, 2, count)
         most = np.ceil(taken[:, None] * (np.array(outer.parity) + 1)).astype(int)
         erased = _in_each_row(outer, rng, np.maximum(*rng.integers(0, most + 1, (2, *most.shape))))
-        words ^= erased * rng.integers(0, 1 << outer.m, words.shape, outer.dtype)
+        words = words ^ erased * rng.integers(0, 1 << outer.m, words.shape, outer.dtype)
         share = 1 - 0.75 * taken
-    return words ^ _errors(outer, rng, share, ports.options.policy), erased
+    return words ^ _errors(outer, rng, share, policy), erased
 
 
 def random_ends(rng: Generator, count: int, beats: int) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -97,10 +97,16 @@ class FrameChoice:
         return captured_set(chain, frames, inject, self.seed, options, self.ebn0), diagnosis
 
 
-def replayed(replay: str, vectors: VectorSet) -> tuple[str, str, int | None]:
-    """The core, the scenario and the clocks of ``CORE/SCENARIO[/CLOCKS]``."""
-    cores, scenarios = "|".join(vectors.cores), "|".join(SCENARIOS)
-    match = re.fullmatch(rf"({cores})/({scenarios})(?:/([1-9][0-9]{{0,11}}))?", replay)
+def replayed(
+    replay: str, names: Sequence[str], batched: Sequence[str] = ()
+) -> tuple[str, str, int | None]:
+    """The core, the scenario and the clocks of ``CORE/SCENARIO[/CLOCKS]``.
+
+    :param batched: more scenarios, which are named with a batch's number: ``random.3``.
+    """
+    cores, scenarios = "|".join(names), "|".join([*SCENARIOS, *(f"{name}.N" for name in batched)])
+    pattern = scenarios.replace(".N", r"\.(?:0|[1-9][0-9]{0,5})")
+    match = re.fullmatch(rf"({cores})/({pattern})(?:/([1-9][0-9]{{0,11}}))?", replay)
     if not match:
         raise ValueError(f"--replay takes ({cores})/({scenarios})[/CLOCKS], not {replay!r}")
     return match[1], match[2], int(match[3]) if match[3] else None

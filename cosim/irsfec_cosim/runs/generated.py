@@ -72,7 +72,7 @@ def cosimulate(
         if replay is None:
             report = run_cores(folder, vectors, simulator, choice.seed, choice.scenarios)
         else:
-            core, scenario, clocks = replayed(replay, vectors)
+            core, scenario, clocks = replayed(replay, vectors.cores)
             manifest = read_rtl_manifest(folder, vectors)
             vectors = at_beat_of(manifest, vectors)
             device = CORES[core](folder, manifest, vectors)

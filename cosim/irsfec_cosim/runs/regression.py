@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +20,13 @@ from ..regression import OurCore, Parcel, Ports, Regression, isolate, run_batche
 from ..regression.bench import generated_design
 from ..simulators import Verilator
 from ..user.examination import Examination
-from ..user.job import UserCore, ports_of
+from ..user.job import UserCore
+from ..user.player import Player
 from ..user.settings import OPTIONAL_SCENARIOS
 from ..vectors import directed_set, write_set
 from .choices import AnyPath, Code, Tell, code_of, quietly, taken
 from .junit import Case, write_junit
-from .user import describe, not_run, split_options
+from .user import describe, not_run, play_all, split_options
 
 
 @dataclass(frozen=True)
@@ -160,23 +161,26 @@ def _users(
     scratch: Path,
     progress: Tell,
 ) -> tuple[UserCore, dict[str, Any]]:
-    """The timing is found here, on the directed cases, and the workers are told it."""
+    """The reading is found here, as in a default run, and the workers are told it."""
     hardware, settings = split_options(rtl, options)
     vectors = directed_set(code, seed, None, HardwareOptions(**hardware))
     exam = Examination(
         settings, vectors, Verilator(), scratch, seed, progress, hardware.get("message_only")
     )
-    left, setup = not_run(exam, SCENARIOS), exam.setup
+    left = not_run(exam, SCENARIOS)
+    scenarios = (LINE_RATE, *(name for name in OPTIONAL_SCENARIOS if name not in left))
+    _, failed = play_all(exam, scenarios, 0)
+    exam.cause(failed)
+    # Frames that are known to fail come first, so that no short regression passes the core.
+    setup = failed[0].setup if failed else exam.setup
     job = UserCore(
-        Parcel.pack(setup.player.design),
-        exam.wiring,
-        setup.interface,
-        ports_of(setup.interface, vectors.options),
+        Parcel.pack(setup.player.build(setup.wiring)[1]),
+        replace(setup, player=Player(Verilator(), Path())),
+        Ports(
+            setup.interface.core, code, replace(vectors.options, erasures=setup.interface.erasures)
+        ),
         exam.load(),
-        setup.frames,
-        (LINE_RATE, *(name for name in OPTIONAL_SCENARIOS if name not in left)),
-        setup.on_failure,
-        setup.timeout,
+        scenarios,
     )
     return job, describe(exam, left)
 

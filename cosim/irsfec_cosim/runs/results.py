@@ -21,6 +21,13 @@ FORMAT = "irsfec-cosim/1"
 _SHOWN = 5
 
 
+def reservations(rtl: Mapping[str, Any]) -> str:
+    """The end of a verdict on a user's core: what was assumed, and what was left out."""
+    assumed, left_out = " and ".join(rtl.get("assumed", ())), "; ".join(rtl.get("left_out", ()))
+    checked = f", as far as it was checked. Left out: {left_out}"
+    return f", given that {assumed}" * bool(assumed) + checked * bool(left_out)
+
+
 @dataclass(frozen=True)
 class ScenarioResult:
     """One scenario on one core."""
@@ -35,6 +42,10 @@ class ScenarioResult:
     mismatches: Sequence[Mismatch]
     #: The clocks from one frame to the next.
     interval: int
+    #: For a user's core: those of the frames of which something was compared.
+    compared: int = 0
+    #: In a scenario that has frames of its own, the batch that the mismatches are in.
+    batch: int | None = None
 
 
 @dataclass(frozen=True)
@@ -65,9 +76,10 @@ class Result:
         """One sentence, which also says what the run was told to leave out."""
         if self.mismatches:
             return f"the RTL differs from the model in {self._simulator}."
-        left_out = self._details.get("rtl", {}).get("left_out")
-        but = f", as far as it was checked. Left out: {'; '.join(left_out)}" if left_out else ""
-        return self._objection or f"the RTL equals the model in {self._simulator}{but}."
+        rtl = self._details.get("rtl", {})
+        frames = f" on {rtl['compared_frames']:,} frames" if rtl else ""
+        equal = f"the RTL equals the model in {self._simulator}{frames}{reservations(rtl)}."
+        return self._objection or equal
 
     @property
     def hint(self) -> str | None:
@@ -150,19 +162,19 @@ class Result:
     def _mismatches(self) -> list[dict[str, Any]]:
         entries = []
         for run in self._scenarios:
+            name = run.scenario if run.batch is None else f"{run.scenario}.{run.batch}"
             for mismatch in run.mismatches:
-                index = mismatch.frame
-                frame = (
-                    "" if index is None else f", frame {index} ({self._vectors.labels[index].case})"
-                )
+                frame = "" if mismatch.frame is None else f", frame {mismatch.frame}"
+                if mismatch.frame is not None and run.batch is None:
+                    frame += f" ({self._vectors.labels[mismatch.frame].case})"
                 entries.append(
                     {
                         "core": run.core,
                         "scenario": run.scenario,
                         **dataclasses.asdict(mismatch),
-                        "message": f"{run.core}, {run.scenario}{frame}, {mismatch}",
+                        "message": f"{run.core}, {name}{frame}, {mismatch}",
                         # One more frame time shows what follows.
-                        "replay": f"{run.core}/{run.scenario}/{mismatch.clock + run.interval}",
+                        "replay": f"{run.core}/{name}/{mismatch.clock + run.interval}",
                     }
                 )
         return entries

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
+import math
 import tempfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +15,13 @@ from irsfec.simulation.workers import log_warning
 
 from ..devices.scenarios import LINE_RATE
 from ..judge.compare import ON_FAILURE, compares
-from ..user.examination import Examination, ScenarioRun, as_options
-from ..user.settings import OPTIONAL_SCENARIOS, Settings, pins_of
-from ..user.trials import measured_clocks
+from ..user.doubts import confirmed
+from ..user.examination import Examination
+from ..user.proposal import looks_like_a_verdict
+from ..user.settings import OPTIONAL_SCENARIOS, Settings, as_options, pins_of
+from ..user.trials import Run, measured_clocks
+from ..user.volume import EVERY_PLACE, RANDOM
+from ..user.wiring import width_of
 from ..vectors import VectorSet
 from ..vectors.vectorset import DECODING
 from .choices import AnyPath, Code, FrameChoice, Tell, quietly, replayed, simulator_of, taken
@@ -29,6 +35,7 @@ def check_core(
     rtl: AnyPath | Sequence[AnyPath] = (),
     *,
     sim: str = "verilator",
+    seconds: float | None = None,
     replay: str | None = None,
     waves: AnyPath | None = None,
     progress: Tell = quietly,
@@ -39,9 +46,15 @@ def check_core(
 
     :param code: a code, a preset's name or a code file. With ``vectors`` it may be left out.
     :param rtl: Verilog, VHDL and ``.f`` files.
+    :param seconds: the CPU time for random frames. Unless it is given, a run on ``frames``,
+        ``vectors`` or ``input`` plays only those.
     :param options: the command's others, under their names, such as ``top``, ``frames``, ``mode``
         and ``gap``. ``port``, ``tie``, ``parameter`` and ``define`` are mappings.
+    :raises ValueError: also if a guess about the core could decide the verdict. Its notes say what
+        was assumed, what was seen, and which options settle it.
     """
+    if seconds is not None and not (type(seconds) in (int, float) and 0 <= seconds < math.inf):
+        raise ValueError(f"--seconds must be a number, 0 or more, not {seconds!r}")
     choice, simulator = FrameChoice(**taken(options, FrameChoice)), simulator_of(sim)
     hardware, settings = split_options(rtl, options)
     message_only = hardware.get("message_only")
@@ -55,32 +68,60 @@ def check_core(
         )
         core, hint = exam.setup.interface.core, None
         left = not_run(exam, choice.scenarios)
+        names = [LINE_RATE, *(name for name in OPTIONAL_SCENARIOS if name not in left)]
         if replay:
-            name, scenario, clocks = replayed(replay, vectors)
-            if name != core or scenario == "wrong-tlast" or exam.lacks(scenario):
-                raise ValueError(
-                    f"--replay: {exam.wiring.module.name} does not run {name}/{scenario}"
-                )
-            runs = [exam.play(scenario, Path(waves) if waves else None, clocks)]
+            scenarios = [_scenario(exam, _replay(exam, names, replay, waves))]
         else:
-            runs = [exam.line_rate]
             if not exam.line_rate.passed:  # It gives the timing that the others are sized by.
                 left = dict.fromkeys(OPTIONAL_SCENARIOS, f"{LINE_RATE} failed") | left
-            for scenario in (name for name in OPTIONAL_SCENARIOS if name not in left):
-                progress(f"simulating {scenario}")
-                runs.append(exam.play(scenario))
-            if failed := [run for run in runs if not run.passed]:
-                progress("looking for the cause")
-                hint = exam.hint(failed[0])
+            chosen = seconds is None and any((choice.frames, choice.vectors, choice.input))
+            scenarios, failed = play_all(exam, names, seconds, more=not chosen)
+            hint = exam.cause(failed)
     unknown = sum(label.weight is None for label in vectors.labels)
+    compared = sum(scenario.compared for scenario in scenarios)
     details = {
         "message_only": exam.setup.interface.message_only,
         "stages": {core: _stages(exam)},
         **({} if replay else {"uncorrectable_input": unknown}),
-        "rtl": describe(exam, left) | {"hint": hint},
+        "rtl": describe(exam, left) | {"compared_frames": compared, "hint": hint},
     }
-    scenarios = [_scenario(core, run, exam.load().interval) for run in runs]
     return Result(vectors, sim, scenarios, details, diagnosis, _repeating(exam, vectors))
+
+
+def play_all(
+    exam: Examination, names: Sequence[str], seconds: float | None, *, more: bool = True
+) -> tuple[list[ScenarioResult], list[Run]]:
+    """The result of each scenario, and the runs that failed.
+
+    :param more: if those pass, go on to an error in every place, and to random frames.
+    """
+    runs = [exam.play(name) for name in (names if exam.line_rate.passed else [LINE_RATE])]
+    failed = [run for run in runs if not run.passed]
+    results = {run.scenario: _scenario(exam, run) for run in runs}
+    batches = itertools.chain(exam.every_place(), exam.random(names[1:], seconds))
+    for run in batches if more and not failed else ():
+        # Only a batch's counts are kept, since its trace is large.
+        results[run.scenario] = _scenario(exam, run, results.get(run.scenario))
+        if not run.passed:
+            failed.append(run)
+            break
+    return list(results.values()), failed
+
+
+def _replay(exam: Examination, names: Sequence[str], replay: str, waves: AnyPath | None) -> Run:
+    core, case, clocks = replayed(replay, ("encoder", "decoder"), (EVERY_PLACE, RANDOM))
+    scenario, _, batch = case.partition(".")
+    runs: Iterable[Run] = ()
+    if batch:  # An earlier batch may have slowed the timing, so all are played.
+        runs = exam.every_place()
+        if scenario == RANDOM:
+            runs = itertools.chain(runs, exam.random(names[1:], math.inf))
+    elif scenario != "wrong-tlast" and not exam.lacks(scenario):
+        runs = [exam.play(scenario)]
+    for run in runs if core == exam.wiring.core else ():
+        if run.name == case:
+            return run.replayed(clocks, Path(waves) if waves else None)
+    raise ValueError(f"--replay: {exam.wiring.module.name} does not run {core}/{case}")
 
 
 def split_options(
@@ -111,20 +152,28 @@ def describe(exam: Examination, left: dict[str, str]) -> dict[str, Any]:
     spans = measured_clocks(exam.line_rate.judgements[0]) if exam.line_rate.passed else ([], [])
     latency, interval = ([min(clocks), max(clocks)] if clocks else None for clocks in spans)
     left_out = [f"the scenario {name}" for name, why in left.items() if why == "--skip"]
-    weaker = ON_FAILURE[ON_FAILURE.index(setup.on_failure) + 1 : ON_FAILURE.index(exam.fullest) + 1]
+    weaker = ON_FAILURE[
+        ON_FAILURE.index(setup.on_failure) + 1 : ON_FAILURE.index(wiring.fullest) + 1
+    ]
     if weaker and any(failing):
         left_out.append(f"the {' and the '.join(weaker)} of uncorrectable frames")
+    if flags := _unread_verdicts(exam):
+        left_out.append(
+            f"{', '.join(flags)}, which {'was' if len(flags) == 1 else 'were'} not compared"
+        )
+    timing = confirmed(exam.finding, interface, passed=exam.line_rate.passed)
     return {
         "top": wiring.module.name,
         "core": interface.core,
-        "ports": {role: pins.name for role, pins in wiring.roles.items()},
+        "ports": {role: str(pins) for role, pins in wiring.roles.items()},
         "proposed": list(wiring.proposed),
+        "assumed": _assumed(exam),
         "unused": sorted(wiring.unused),
         "notes": [*wiring.module.notes, *_unchecked(exam)],
         "reset_active": interface.reset_active,
         "gap": interface.gap,
-        "timing": pins_of(wiring, interface),
-        "timing_options": as_options(pins_of(wiring, interface)),
+        "timing": timing,
+        "timing_options": as_options(timing),
         "on_failure": setup.on_failure,
         "failing_frames": sum(failing),
         "data_frames": sum(compares(setup.on_failure, "data", failed) for failed in failing),
@@ -133,6 +182,29 @@ def describe(exam: Examination, left: dict[str, str]) -> dict[str, Any]:
         "not_run": left,
         "left_out": left_out,
     }
+
+
+def _unread_verdicts(exam: Examination) -> list[str]:
+    """A decoder's spare outputs that are named like a verdict, or too narrow for a symbol."""
+    module, interface = exam.wiring.module, exam.setup.interface
+    return [
+        name
+        for name in sorted(exam.wiring.unused)
+        if interface.decodes
+        and (looks_like_a_verdict(name) or width_of(module, name) < interface.outer.m)
+    ]
+
+
+def _assumed(exam: Examination) -> list[str]:
+    """Where the reading is not the plain one, and the user did not ask for that."""
+    wiring, interface, given = exam.wiring, exam.setup.interface, exam.settings.pins
+    found = list(wiring.assumed)
+    if interface.start_pulse == "alone" and "start_pulse" not in given and "in_first" in wiring:
+        found.append(f"{wiring.name('in_first')} is high only to start a frame")
+    if interface.enable_lag and "enable_lag" not in given:
+        clocks = f"{interface.enable_lag} clock{'s' * (interface.enable_lag > 1)}"
+        found.append(f"{wiring.name('enable')} stops the outputs {clocks} late")
+    return found
 
 
 def _unchecked(exam: Examination) -> list[str]:
@@ -154,16 +226,20 @@ def _stages(exam: Examination) -> list[str]:
     return [name for name, there in stages.items() if there and len(judgement.seen.leaving)]
 
 
-def _scenario(core: str, run: ScenarioRun, interval: int) -> ScenarioResult:
+def _scenario(exam: Examination, run: Run, earlier: ScenarioResult | None = None) -> ScenarioResult:
+    """:param earlier: the sum of the scenario's batches before this one."""
     episodes = [judgement.seen.played for judgement in run.judgements]
+    before = earlier or ScenarioResult("", "", 0, 0, 0, (), 0)
     return ScenarioResult(
-        core,
+        run.setup.interface.core,
         run.scenario,
-        sum(judgement.seen.whole for judgement in run.judgements),
-        sum(episode.last_clock + 1 - episode.first_clock for episode in episodes),
-        sum(episode.stalls for episode in episodes),
-        [mismatch for judgement in run.judgements for mismatch in judgement.mismatches()],
-        interval,
+        before.frames + sum(judgement.seen.whole for judgement in run.judgements),
+        before.clocks + sum(episode.last_clock + 1 - episode.first_clock for episode in episodes),
+        before.input_stalls + sum(episode.stalls for episode in episodes),
+        run.mismatches,
+        exam.load().interval,
+        before.compared + sum(judgement.compared for judgement in run.judgements),
+        run.batch,
     )
 
 
@@ -175,7 +251,7 @@ def _repeating(exam: Examination, vectors: VectorSet) -> dict[str, Any]:
         # These are not printed at their usual values, but the next run is held to those too.
         usual = {name: getattr(exam.setup.interface, name) for name in _UNPRINTED}
         pins |= usual | pins_of(wiring, exam.setup.interface)
-    ports = given["port"] | {role: pins.name for role, pins in wiring.roles.items()}
+    ports = given["port"] | {role: str(pins) for role, pins in wiring.roles.items()}
     found = {"top": wiring.module.name, "core": exam.setup.interface.core, "port": ports}
     decoding = {name: getattr(vectors.options, name) for name in DECODING}
     policy = vectors.options.policy

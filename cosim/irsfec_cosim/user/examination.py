@@ -1,10 +1,10 @@
-"""A user's core from its files to its scenarios: compile, wire, find the timing, and judge."""
+"""A user's core from its files to its runs: compile it, find its reading, and play the frames."""
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,36 +12,28 @@ from irsfec import IRSCode
 from irsfec.draws import Draws
 
 from ..devices.device import Exchange, Load
-from ..devices.scenarios import LINE_RATE, SCENARIOS, Trial
-from ..interface import Interface
+from ..devices.scenarios import LINE_RATE, SCENARIOS
 from ..simulators import Simulator
 from ..vectors import VectorSet
+from . import doubts, hints, volume
+from .evidence import works
 from .frames import Frames
-from .hints import causes
-from .player import Player, wrapped
-from .search import Search, ample_gap, least
-from .settings import Settings, pins_of
+from .guesses import Guesses
+from .player import Player
+from .roles import check_options, check_widths, wirings
+from .search import Finding, Search
+from .settings import Settings, as_options, pins_of
 from .sources import compile_top
-from .trials import Setup, in_order, measured_clocks
-from .verdicts import Judgement
-from .wiring import Wiring, check_widths, wire
+from .timing import slower
+from .trials import Run, Setup, in_order, measured_clocks
+from .wiring import Wiring
 
-
-@dataclass(frozen=True)
-class ScenarioRun:
-    """One scenario."""
-
-    scenario: str
-    trials: Sequence[Trial]
-    judgements: Sequence[Judgement]
-
-    @property
-    def passed(self) -> bool:
-        return not any(judgement.mismatches() for judgement in self.judgements)
+#: Random frames get as much CPU time as all before them took, within these limits.
+_SECONDS = 3.0, 20.0
 
 
 class Examination:
-    """Builds the core in ``folder``, finds its timing, and plays all frames at line rate.
+    """Builds the core in ``folder``, finds its reading, and plays the vectors at line rate.
 
     :param message_only: if the user has said whether the decoder drops the parity.
     """
@@ -59,6 +51,7 @@ class Examination:
         if not isinstance(code := vectors.code, IRSCode):
             raise ValueError("--rtl checks an encoder or a decoder: give a code with no inner one")
         self.settings, self._vectors, self._seed = settings, vectors, seed
+        self._progress, self._began = progress, _cpu_seconds()
         progress(f"building in {simulator.name}")
         module = compile_top(
             settings.rtl,
@@ -73,34 +66,19 @@ class Examination:
         self._shape = {} if message_only is None else {"message_only": message_only}
         if vectors.options.message_only:
             self._shape = {"message_only": True}
-        wiring = wire(module, code, settings.core, settings.port, settings.tie)
-        self._examine(wiring, simulator, folder, progress)
-        if not wiring.core and self.setup.interface.decodes:
-            # Only now is it known that a tuser of one bit is a verdict.
-            decoder = wire(module, code, "decoder", settings.port, settings.tie)
-            if decoder.roles != wiring.roles:
-                (folder / "decoder").mkdir()
-                self._examine(decoder, simulator, folder / "decoder", progress)
-        if self.setup.interface.erasures and "in_erased" not in self.wiring:
-            raise ValueError(
-                "frames with erasures need a port for them: give --port in_erased=NAME"
-            )
-
-    def _examine(
-        self, wiring: Wiring, simulator: Simulator, folder: Path, progress: Callable[[str], None]
-    ) -> None:
-        self.wiring = wiring
-        check_widths(wiring, self._vectors.outer, self._vectors.options.mode)
-        self._check_roles()
-        self._player = Player(wiring, wrapped(wiring, folder), simulator, folder)
-        self._player.build()
-        progress("finding the timing")
-        self.setup, self.line_rate = self._fitted({**self.settings.pins, **self._shape})
+        self._wirings = wirings(module, code, settings, self._check)
+        self._player = Player(simulator, folder, progress)
+        self.finding, self.line_rate = self._fitted({**settings.pins, **self._shape})
 
     @property
-    def fullest(self) -> str:
-        """What the ports allow to be compared on a frame that the model cannot correct."""
-        return {None: "nothing", "status": "data"}.get(self.wiring.verdict, "flag")
+    def setup(self) -> Setup:
+        """The reading, with the vectors' frames."""
+        return self.line_rate.setup
+
+    @property
+    def wiring(self) -> Wiring:
+        """The reading's roles."""
+        return self.setup.wiring
 
     def lacks(self, scenario: str) -> str | None:
         """The ports that a scenario would need, if the core has none such."""
@@ -129,112 +107,107 @@ class Examination:
             interval=max([2, beats, *intervals]),
         )
 
-    def play(
-        self, scenario: str, waves: Path | None = None, clocks: int | None = None
-    ) -> ScenarioRun:
-        """One scenario, in a simulation of its own. It stops after ``clocks``."""
+    def play(self, scenario: str) -> Run:
+        """The vectors in one scenario."""
         if scenario == LINE_RATE:
-            played = self.line_rate
-        else:
-            trials = list(SCENARIOS[scenario](self.load(), Draws(self._seed, "user", scenario)))
-            played = ScenarioRun(scenario, trials, self._seeded(scenario).judge(trials))
-        if not (waves or clocks):
-            return played
-        trials = []
-        for trial, judgement in zip(played.trials, played.judgements, strict=True):
-            episode = judgement.seen.played
-            # With no reset each trial is a simulation of its own, and its clocks count anew.
-            counts = "reset" in self.wiring or judgement.mismatches() or trial is played.trials[-1]
-            late = counts and clocks is not None and episode.last_clock > clocks
-            cut = max(1, (clocks or 0) + 1 - episode.first_clock - len(episode.reset))
-            trials.append(replace(trial, cut=cut) if late else trial)
-            if late or judgement.mismatches():
-                break
-        return ScenarioRun(scenario, trials, self._seeded(scenario).judge(trials, waves=waves))
+            return self.line_rate
+        self._progress(f"simulating {scenario}")
+        trials = list(SCENARIOS[scenario](self.load(), Draws(self._seed, "user", scenario)))
+        return Run(scenario, replace(self.setup, seed=f"{self._seed}/{scenario}"), trials)
 
-    def hint(self, played: ScenarioRun) -> str | None:
-        """The cause of a scenario's failure, if one is found."""
-        setup = self._seeded(played.scenario)
-        found = causes(setup, played.scenario, played.trials, played.judgements)
-        pinned = self._about_pins() if played.scenario == LINE_RATE else iter(())
-        return next(itertools.chain(pinned, found), None)
+    def every_place(self) -> Iterator[Run]:
+        """Those batches, up to the first that fails."""
+        return self._batches(volume.every_place(self.setup, self.load(), self._seed))
 
-    def _about_pins(self) -> Iterator[str]:
+    def random(self, scenarios: Sequence[str], seconds: float | None) -> Iterator[Run]:
+        """Random batches for this much CPU time, or up to the first that fails."""
+        start = _cpu_seconds()
+        if seconds is None:
+            seconds = min(max(start - self._began, _SECONDS[0]), _SECONDS[1])
+        runs = self._batches(volume.random_runs(self.setup, self.load(), scenarios, self._seed))
+        while _cpu_seconds() - start < seconds and (run := next(runs, None)):
+            yield run
+
+    def cause(self, failed: Sequence[Run]) -> str | None:
+        """That of the first failure, if one is found.
+
+        :raises doubts.Question: if a guess could be behind the failure, or behind a pass.
+        """
+        found = None
+        if failed:
+            self._progress("looking for the cause")
+            if failed[0].scenario == LINE_RATE:
+                found = self._about_pins() or next(hints.another_code(failed[0]), None)
+        if found:
+            return found
+        for question in doubts.questions(self.finding, failed):
+            raise question
+        return next(hints.causes(failed[0]), None) if failed else None
+
+    def _batches(self, runs: Iterable[Run]) -> Iterator[Run]:
+        frames = 0
+        for drawn in runs:
+            self._progress(f"simulating {drawn.scenario}: {frames:,} frames so far")
+            run = _patiently(drawn.with_interface(self.setup.interface), self.finding.guesses)
+            if run.setup.interface != self.setup.interface:
+                self.line_rate = self.line_rate.with_interface(run.setup.interface)
+            frames += len(run.setup.frames)
+            yield run
+            if not run.passed:
+                return
+
+    def _about_pins(self) -> str | None:
         """Timing that the user gave may be a slip, or what the core is meant to keep."""
-        if not self.settings.pins:
-            return
-        setup, played = self._fitted(self._shape)
-        given, found = (pins_of(self.wiring, s.interface) for s in (self.setup, setup))
-        further = _frames_right(played) > _frames_right(self.line_rate)
-        # A value that is back at its default is not among those that would be printed.
-        found = {name: getattr(setup.interface, name) for name in found | given}
-        if further and (changed := {k: v for k, v in found.items() if given.get(k) != v}):
-            which = "The frames are" if played.passed else "More frames are"
-            yield f"{which} right with other timing than was given: {as_options(changed)}."
-
-    def _seeded(self, scenario: str) -> Setup:
-        return replace(self.setup, seed=f"{self._seed}/{scenario}")
-
-    def _check_roles(self) -> None:
-        wiring, settings = self.wiring, self.settings
-        placed = wiring.verdict or "count" in wiring or "out_parity" in wiring
-        if (not wiring.verdict and settings.on_failure == "flag") or (
-            not placed and "status_beat" in settings.pins
+        if not self.settings.pins or _frames_right(self.line_rate) >= _frames_right(
+            played := self._fitted(self._shape)[1]
         ):
-            name = wiring.module.name
-            raise ValueError(f"{name} has no flag to compare: name it with --port failed=NAME")
-        if wiring.core == "decoder" and settings.pins.get("slots", "message") != "message":
-            raise ValueError("--slots is for an encoder: a decoder takes whole frames")
-        if settings.pins.get("follows") == "pulse" and not (wiring.pulse or "out_valid" in wiring):
-            raise ValueError("--follows pulse needs a port with the role out_first or out_last")
+            return None
+        setup = played.setup
+        given, found = (pins_of(s.wiring, s.interface) for s in (self.setup, setup))
+        # A value that is back at its default is not among those that would be printed.
+        values = {name: getattr(setup.interface, name) for name in found | given}
+        changed = {name: value for name, value in values.items() if given.get(name) != value}
+        if not changed or not (played.passed or works(played.judgements[0])):
+            return None
+        which = "The frames are" if played.passed else "More frames are"
+        return f"{which} right with other timing than was given: {as_options(changed)}."
 
-    def _fitted(self, pins: Mapping[str, Any]) -> tuple[Setup, ScenarioRun]:
+    def _check(self, wiring: Wiring) -> None:
+        options, code = self._vectors.options, self._vectors.outer
+        check_widths(wiring, code, options.mode)
+        check_options(wiring, self.settings, options.erasures)
+        list(Guesses(wiring, code, self.settings.pins).shapes())
+
+    def _fitted(self, pins: Mapping[str, Any]) -> tuple[Finding, Run]:
         vectors, settings = self._vectors, self.settings
-        search = Search(self._player, vectors.outer, vectors.options.policy, pins, settings.timeout)
-        interface, sound = search.run()
+        search = Search(self._player, vectors.options.policy, settings.timeout, self._progress)
+        finding = search.run([Guesses(wiring, vectors.outer, pins) for wiring in self._wirings])
+        wiring, interface = finding.easy.wiring, finding.easy.interface
         setup = Setup(
             self._player,
+            wiring,
             replace(interface, erasures=vectors.options.erasures and interface.decodes),
             Frames.of_set(vectors, interface.core),
-            settings.on_failure or self.fullest,
+            settings.on_failure or wiring.fullest,
             settings.timeout,
             f"{self._seed}/{LINE_RATE}",
         )
-        trials = [in_order(len(setup.frames))]
-        played = ScenarioRun(LINE_RATE, trials, setup.judge(trials))
-        if sound and not played.passed and (slower := _slower(self.wiring, setup, pins, played)):
-            setup = replace(setup, interface=slower)
-            played = ScenarioRun(LINE_RATE, trials, setup.judge(trials))
-        return setup, played
+        self._progress(f"simulating {LINE_RATE}")
+        run = Run(LINE_RATE, setup, [in_order(len(setup.frames))])
+        return finding, _patiently(run, finding.guesses) if works(finding.easy) else run
 
 
-def _frames_right(run: ScenarioRun) -> int:
+def _patiently(run: Run, guesses: Guesses) -> Run:
+    """With more time between beats or frames, if that is open and the frames need it."""
+    interface = None if run.passed else slower(run, guesses)
+    return run.with_interface(interface) if interface else run
+
+
+def _frames_right(run: Run) -> int:
     """The frames before the first mismatch at line rate."""
-    (judgement,) = run.judgements
-    return next((m.frame or 0 for m in judgement.mismatches()), len(judgement.frames) + 1)
+    return next((m.frame or 0 for m in run.mismatches), len(run.setup.frames) + 1)
 
 
-def _slower(
-    wiring: Wiring, setup: Setup, pins: Mapping[str, Any], played: ScenarioRun
-) -> Interface | None:
-    """A core that cannot say so may need more time for some frames than for the easy ones."""
-    first = played.judgements[0].mismatches()[0].frame
-    if "in_ready" in wiring or not wiring.can_pause or not first:
-        return None
-
-    def fits(guess: Interface, count: int = len(setup.frames)) -> Interface | None:
-        return guess if replace(setup, interface=guess).passes([in_order(count)]) else None
-
-    own = setup.interface
-    changes = {"gap": 4 * (own.gap + ample_gap(own)), "pace": 2 * own.pace if own.pace > 1 else 0}
-    for name, value in changes.items():
-        guess = replace(own, **{name: value})  # type: ignore[arg-type]
-        if value and name not in pins and fits(guess, first + 1) and fits(guess):
-            return least(guess, name, getattr(own, name) + 1, fits)
-    return None
-
-
-def as_options(values: Mapping[str, Any]) -> str:
-    """These values as the command takes them."""
-    flags = {"--" + name.replace("_", "-"): value for name, value in values.items()}
-    return " ".join(flag if value is True else f"{flag} {value}" for flag, value in flags.items())
+def _cpu_seconds() -> float:
+    """Of this process and its simulators, so that a busy machine plays as many frames."""
+    return sum(os.times()[:4])

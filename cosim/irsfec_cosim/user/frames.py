@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from irsfec import IRSCode, channels
 from irsfec.policy import Policy
 from irsfec_hdl import status
 
-from ..interface.beats import Array
+from ..interface.beats import Array, to_bits
+from ..judge.compare import Errata
 from ..regression.ports import status_words
 from ..vectors import VectorSet
 
@@ -33,8 +35,10 @@ class Frames:
     outputs: Array
     #: As our decoder gives it; 0 for an encoder.
     status: Array
-    #: The symbols that are changed.
-    changed: Array
+    #: The bits that the model flips in each symbol.
+    flipped: Array
+    #: The symbols that differ from those sent, as far as that is known.
+    spoilt: Array
 
     def __len__(self) -> int:
         return len(self.inputs)
@@ -44,29 +48,61 @@ class Frames:
         """The frames that the model cannot correct."""
         return np.asarray(self.status >> status.FIELDS["failed"][0] & 1, np.bool_)
 
+    @cached_property
+    def changed(self) -> Array:
+        """The symbols that the model changes."""
+        return np.asarray(self.flipped != 0)
+
+    @cached_property
+    def counts(self) -> dict[str, Array]:
+        """By unit, the two counts that a frame may have: an erasure that was right may count."""
+        both = np.stack([self.changed, self.changed | self.erased])
+        bits = to_bits(self.flipped, self.code.m).sum(axis=(1, 2), dtype=int)
+        symbols, columns = both.sum(axis=(2, 3)), both.any(axis=2).sum(axis=2)
+        return {"symbols": symbols, "columns": columns, "bits": np.stack([bits, bits])}
+
+    def errata(self, frame: int) -> Errata | None:
+        """What is wrong with a decoder's frame, if that is known."""
+        erased = self.erased[frame]
+        errors = self.spoilt[frame] & ~erased
+        if self.failed[frame] and not (errors | erased).any():
+            return None
+        columns = np.flatnonzero(errors.any(axis=0)).tolist()
+        return Errata(int(errors.sum()), columns, int(erased.sum()))
+
     @classmethod
     def of(
-        cls, code: IRSCode, core: str, policy: Policy, inputs: Array, erased: Array | None = None
+        cls,
+        code: IRSCode,
+        core: str,
+        policy: Policy,
+        inputs: Array,
+        erased: Array | None = None,
+        sent: Array | None = None,
     ) -> Frames:
         """Run the model on these inputs."""
         flags = np.zeros(inputs.shape, np.bool_) if erased is None else erased
         if core == "encoder":
             words = code.encode(inputs)
-            return cls(code, policy, inputs, flags, words, np.zeros(len(words), int), words < 0)
+            none = np.zeros(words.shape, np.bool_)
+            return cls(code, policy, inputs, flags, words, np.zeros(len(words), int), none, none)
         result = code.decode(inputs, erased, **policy.keywords)
         words = status_words(result, policy.mode, np.zeros(len(inputs), int))
-        return cls(code, policy, inputs, flags, result.codeword, words, result.codeword != inputs)
+        flipped = result.codeword ^ inputs
+        spoilt = inputs != (result.codeword if sent is None else sent)
+        return cls(code, policy, inputs, flags, result.codeword, words, flipped, spoilt)
 
     @classmethod
     def of_set(cls, vectors: VectorSet, core: str) -> Frames:
         """A vector set's. What is due is taken from its tables, which a user may have edited."""
         code, policy, decodes = vectors.outer, vectors.options.policy, core == "decoder"
-        own = cls.of(
-            code, core, policy, vectors.symbols(f"{core}_in"), vectors.erased if decodes else None
-        )
-        words = np.array(vectors.tables["status"])[:, 0] * decodes
-        outputs = vectors.symbols(f"{core}_out")
-        return cls(code, policy, own.inputs, own.erased, outputs, words, own.changed)
+        inputs, outputs = vectors.symbols(f"{core}_in"), vectors.symbols(f"{core}_out")
+        if not decodes:
+            return replace(cls.of(code, core, policy, inputs), outputs=outputs)
+        known = np.array([label.weight is not None for label in vectors.labels])
+        sent = np.where(known[:, None, None], vectors.symbols("encoder_out"), inputs)
+        own = cls.of(code, core, policy, inputs, vectors.erased, sent)
+        return replace(own, outputs=outputs, status=np.array(vectors.tables["status"])[:, 0])
 
     @classmethod
     def easy(cls, code: IRSCode, core: str, policy: Policy, count: int) -> Frames:

@@ -9,13 +9,16 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ..devices.device import Exchange
 from ..devices.scenarios import LINE_RATE, Trial
 from ..interface import in_wire_order
 from ..interface.interface import CHOICES, ORDERS
 from .codes import contrast, neighbours, other_code
-from .frames import EASY, Frames
-from .search import LONG_RESET, MAX_FLUSH
-from .trials import Setup, in_order
+from .evidence import works
+from .frames import EASY, PLAIN, Frames
+from .guesses import LONG_RESET, MAX_FLUSH, Guesses
+from .outputs import places
+from .trials import Run, Setup, in_order
 from .verdicts import HANG, IN_RESET, Judgement
 
 #: Enough frames that no root is shared by chance.
@@ -24,26 +27,53 @@ _FRAMES = 8
 _OTHER_CODES = 40
 
 
-def causes(
-    setup: Setup, scenario: str, trials: Sequence[Trial], judgements: Sequence[Judgement]
-) -> Iterator[str]:
-    """Sentences about a scenario that failed, the most certain first."""
-    position = next(i for i, judgement in enumerate(judgements) if judgement.mismatches())
-    trials, judgement = trials[: position + 1], judgements[position]
+def another_code(failed: Run) -> Iterator[str]:
+    """For a failure at line rate: the code or the mode that the core is right for."""
+    setup, (judgement,) = failed.setup, failed.judgements
+    interface, frames, code = setup.interface, setup.frames, setup.frames.code
+    if not interface.decodes:
+        if all(mismatch.stage == "parity" for mismatch in failed.mismatches):
+            yield from _about_parity(setup)
+        return
+    for mode in ("independent", "hybrid", "collaborative") if code.depth > 1 else ():
+        if mode != frames.policy.mode and "status" not in setup.wiring:
+            other = Frames.of(
+                code, "decoder", replace(frames.policy, mode=mode), frames.inputs, frames.erased
+            )
+            if not replace(judgement, frames=other).mismatches():
+                yield f"The core gives exactly what the model does with --mode {mode}."
+    easy = replace(setup, frames=Frames.easy(code, "decoder", frames.policy, EASY))
+    if judgement.seen.whole and not works(easy.judge([in_order(PLAIN)])[0]):
+        for code_tried in itertools.islice(neighbours(code), _OTHER_CODES):
+            tried = replace(
+                setup,
+                interface=replace(interface, code=code_tried),
+                frames=Frames.easy(code_tried, "decoder", frames.policy, EASY),
+            )
+            if all(tried.judge([in_order(count)])[0].score == 1 for count in (1, EASY)):
+                yield f"The core corrects the frames of {contrast(code_tried, code)}."
+
+
+def causes(failed: Run) -> Iterator[str]:
+    """Sentences about a run that failed, the most certain first."""
+    setup, scenario = failed.setup, failed.scenario if failed.batch is None else failed.traffic
+    position = next(i for i, judgement in enumerate(failed.judgements) if judgement.mismatches())
+    trials, judgement = failed.trials[: position + 1], failed.judgements[position]
+    first = judgement.mismatches()[0]
     if scenario == LINE_RATE:
         yield from _about_the_reset(setup)
-        yield from _about_the_code(setup, judgement)
-    elif IN_RESET not in judgement.mismatches()[0].what:
+        yield from _about_noise(setup, [in_order(1 + (first.frame or 0))])
+    elif IN_RESET not in first.what:
         yield from _about_the_traffic(setup, scenario, trials)
     if judgement.mismatches()[-1].what.startswith(HANG):
         yield from _about_a_hang(setup, scenario, trials, judgement)
-    if scenario == LINE_RATE:
-        yield from _about_the_frames(setup, judgement)
+    if scenario == LINE_RATE and first.frame and setup.passes([Trial([Exchange(first.frame)])]):
+        yield f"Frame {first.frame} is right alone, so an earlier frame has spoilt it."
 
 
 def _about_the_reset(setup: Setup) -> Iterator[str]:
     """The search has tried both polarities, unless the reset's name rules one out."""
-    wiring, interface = setup.player.wiring, setup.interface
+    wiring, interface = setup.wiring, setup.interface
     if wiring.promises.get("reset_active") == interface.reset_active == "low":
         upside_down = replace(setup, interface=replace(interface, reset_active="high"))
         first = [in_order(1)]
@@ -54,7 +84,7 @@ def _about_the_reset(setup: Setup) -> Iterator[str]:
 def _about_a_hang(
     setup: Setup, scenario: str, trials: Sequence[Trial], judgement: Judgement
 ) -> Iterator[str]:
-    wiring, interface = setup.player.wiring, setup.interface
+    wiring, interface = setup.wiring, setup.interface
     pushed = judgement
     for flush in range(interface.flush + 1, interface.flush + 1 + MAX_FLUSH * wiring.can_pause):
         pushed = replace(setup, interface=replace(interface, flush=flush)).judge(trials)[-1]
@@ -71,7 +101,7 @@ def _about_a_hang(
 
 
 def _about_the_traffic(setup: Setup, scenario: str, trials: Sequence[Trial]) -> Iterator[str]:
-    wiring, interface = setup.player.wiring, setup.interface
+    wiring, interface = setup.wiring, setup.interface
     names = {role: pins.name for role, pins in wiring.roles.items()}
     yield from _about_noise(setup, trials)
     if scenario == "gaps" and setup.passes([replace(trial, gaps=()) for trial in trials]):
@@ -97,7 +127,7 @@ def _about_the_traffic(setup: Setup, scenario: str, trials: Sequence[Trial]) -> 
 
 
 def _about_noise(setup: Setup, trials: Sequence[Trial]) -> Iterator[str]:
-    roles = setup.player.wiring.roles
+    roles = setup.wiring.roles
     noisy = [
         role for role in ("in_last", "in_end", "in_first", "in_erased", "in_data") if role in roles
     ]
@@ -112,34 +142,8 @@ def _about_noise(setup: Setup, trials: Sequence[Trial]) -> Iterator[str]:
     yield f"The core acts on {culprits} while {roles['in_valid'].name} is low."
 
 
-def _about_the_code(setup: Setup, judgement: Judgement) -> Iterator[str]:
-    interface, frames, code = setup.interface, setup.frames, setup.frames.code
-    yield from _about_noise(setup, [in_order(1 + (judgement.mismatches()[0].frame or 0))])
-    if not interface.decodes:
-        if all(mismatch.stage == "parity" for mismatch in judgement.mismatches()):
-            yield from _about_parity(setup)
-        return
-    for mode in ("independent", "hybrid", "collaborative") if code.depth > 1 else ():
-        if mode != frames.policy.mode and "status" not in setup.player.wiring:
-            other = Frames.of(
-                code, "decoder", replace(frames.policy, mode=mode), frames.inputs, frames.erased
-            )
-            if not replace(judgement, frames=other).mismatches():
-                yield f"The core gives exactly what the model does with --mode {mode}."
-    easy = replace(setup, frames=Frames.easy(code, "decoder", frames.policy, EASY))
-    if judgement.seen.whole and easy.judge([in_order(1)])[0].score < 1:
-        for code_tried in itertools.islice(neighbours(code), _OTHER_CODES):
-            tried = replace(
-                setup,
-                interface=replace(interface, code=code_tried),
-                frames=Frames.easy(code_tried, "decoder", frames.policy, EASY),
-            )
-            if all(tried.judge([in_order(count)])[0].score == 1 for count in (1, EASY)):
-                yield f"The core corrects the frames of {contrast(code_tried, code)}."
-
-
 def _about_parity(setup: Setup) -> Iterator[str]:
-    """With another code no order of symbols was right, so the search could not tell which it is."""
+    """With another code no order of symbols was right, so the search could not tell the layout."""
     own, code = setup.interface, setup.frames.code
     easy = Frames.easy(code, "encoder", setup.frames.policy, _FRAMES)
     if replace(setup, frames=easy).passes([in_order(_FRAMES)]):
@@ -149,19 +153,16 @@ def _about_parity(setup: Setup) -> Iterator[str]:
     for order, padding in itertools.product(orders, paddings):
         shape = replace(own, order=order, padding=padding)
         (played,) = replace(setup, interface=shape, frames=easy).judge([in_order(_FRAMES)])
+        words, tried = in_wire_order(easy.outputs).astype(int), set()
         for parity_order in ORDERS if own.parity_beat > 1 else [own.parity_order]:
-            seen = replace(
-                played.seen, interface=replace(shape, parity_order=parity_order)
-            ).symbols[0]
-            words = in_wire_order(easy.outputs).astype(int)
-            words[:, -seen.shape[1] :] = seen
-            if seen.min() >= 0:
-                yield from other_code(code, words.reshape(-1, code.n, code.depth).swapaxes(1, 2))
-
-
-def _about_the_frames(setup: Setup, judgement: Judgement) -> Iterator[str]:
-    first = judgement.mismatches()[0]
-    if first.frame:
-        alone = in_order(first.frame + 1)
-        if setup.passes([replace(alone, exchanges=alone.exchanges[-1:])]):
-            yield f"Frame {first.frame} is right alone, so an earlier frame has spoilt it."
+            way = replace(shape, parity_order=parity_order)
+            for place in (
+                places(way, Guesses(setup.wiring, code, {})) if way.parity_beside else [way]
+            ):
+                seen = played.read_as(place).seen.symbols[0]
+                if seen.min() >= 0 and seen.tobytes() not in tried:
+                    tried.add(seen.tobytes())
+                    words[:, -seen.shape[1] :] = seen
+                    yield from other_code(
+                        code, words.reshape(-1, code.n, code.depth).swapaxes(1, 2)
+                    )

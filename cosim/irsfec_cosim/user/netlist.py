@@ -81,7 +81,7 @@ def _module(text: str, twin: str) -> str:
     for pattern, replacement in _REPAIRS:
         text = re.sub(pattern, replacement, text)
     others = dict(
-        re.findall(r"select (\w+) <=\n(?:.* when \".*\n)* *(.*) when others;", twin),
+        re.findall(r"select (\w+) <=\n(?:.* when [\"'].*\n)* *(.*) when others;", twin),
     )
     declared = re.findall(r"\b(?:input|output|inout|wire|reg|localparam) +(?:\[.*?\] )?(\w+)", text)
     nets = {name.lower(): name for name in declared}

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..interface import Beats, Interface, from_bits
 from ..interface.beats import Array
-from .player import Trace
+from .player import Recording, Trace
 from .script import Script
+from .wiring import Wiring
 
 #: In place of a row of the trace: that clock never came.
 NEVER = -1
@@ -19,13 +20,21 @@ X, MISSING = -1, -2
 
 
 class Played:
-    """One episode, whatever its outputs are taken to mean."""
+    """One episode under one wiring, whatever the timing of its outputs is taken to be."""
 
-    def __init__(self, script: Script, trace: Trace) -> None:
-        self.script = script
-        #: The clocks of the reset, and those after it at which the core was enabled.
-        self.reset = trace.at(trace.high("in_reset"))
-        self.trace = trace.at(~trace.high("in_reset") & trace.high("enable"))
+    def __init__(self, script: Script, recording: Recording, wiring: Wiring) -> None:
+        self.script, self.recording, self.wiring = script, recording, wiring
+        trace = recording.trace(wiring)
+        running = ~trace.high("in_reset")
+        taken, given = (np.flatnonzero(running & trace.high(name)) for name in ("enable", "live"))
+        taken, outputs = taken[: len(given)], trace.at(given[: len(taken)])
+        inputs = {name: trace.pins[name][taken] for name in ("advances", "offered")}
+        #: The clocks of the reset, and those after it with the ones left out at which the enable
+        #: stopped the core.
+        self.reset, self.trace = (
+            trace.at(~running),
+            Trace(outputs.clocks, {**outputs.pins, **inputs}),
+        )
         self.first_clock, self.last_clock = int(trace.clocks[0]), int(trace.clocks[-1])
         advanced = np.append(np.flatnonzero(self.trace.high("advances")), NEVER)
         #: For each frame and input beat, the row of :attr:`trace` at which it went in.

@@ -1,11 +1,11 @@
-"""Building a user's core once, and playing scripts on it."""
+"""Building a user's core, once for each adapter, and playing scripts on it."""
 
 from __future__ import annotations
 
 import dataclasses
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from ..interface import Interface
 from ..interface.beats import Array
 from ..simulators import Design, Simulator, SimulatorError
 from ..simulators.base import Command, call
-from .adapter import TOP, adapter, traced
+from .adapter import STATES, TOP, adapter, outputs, plusargs
 from .script import Script
 from .wiring import Wiring
 
@@ -33,7 +33,7 @@ class Trace:
 
     #: Their numbers, which count from 1 at the start of the simulation.
     clocks: Array
-    #: By role or state, its bits at those clocks, with the lowest first.
+    #: By role or state, its bits at those clocks, with the lowest first. 1 is active.
     pins: Mapping[str, Array]
 
     def __len__(self) -> int:
@@ -48,6 +48,23 @@ class Trace:
         return Trace(self.clocks[rows], {role: bits[rows] for role, bits in self.pins.items()})
 
 
+@dataclass(frozen=True)
+class Recording:
+    """One episode, before its outputs have roles."""
+
+    states: Trace
+    ports: Mapping[str, Array]
+
+    def trace(self, wiring: Wiring) -> Trace:
+        """With the outputs that have a role in this wiring."""
+        pins = dict(self.states.pins)
+        for role, own in wiring.roles.items():
+            if own.port in self.ports:
+                bits = self.ports[own.port][:, own.low : own.low + own.width]
+                pins[role] = bits ^ (bits != UNKNOWN) if own.inverted else bits
+        return Trace(self.states.clocks, pins)
+
+
 def wrapped(wiring: Wiring, folder: Path) -> Design:
     """The user's design inside its adapter, which is written into ``folder``."""
     design, file = wiring.module.design, folder / "adapter.v"
@@ -56,70 +73,70 @@ def wrapped(wiring: Wiring, folder: Path) -> Design:
 
 
 class Player:
-    """Runs ``design``, which :func:`wrapped` gave, in ``folder``."""
+    """Works in ``folder``."""
 
-    def __init__(self, wiring: Wiring, design: Design, simulator: Simulator, folder: Path) -> None:
-        self.wiring, self.design = wiring, design
-        self._simulator, self._folder = simulator, folder
-        self._programs: dict[bool, Command] = {}
+    def __init__(
+        self, simulator: Simulator, folder: Path, progress: Callable[[str], None] | None = None
+    ) -> None:
+        self._simulator, self._folder, self._progress = simulator, folder, progress
+        self._programs: dict[tuple[str, bool], tuple[Command, Design]] = {}
+
+    def build(
+        self, wiring: Wiring, waves: bool = False, design: Design | None = None
+    ) -> tuple[Command, Design]:
+        """Compile, if that is still to do. Threads may then play side by side.
+
+        :param design: what :func:`wrapped` gave, if its files have moved since.
+        """
+        if (key := (adapter(wiring), waves)) not in self._programs:
+            if self._progress:
+                self._progress(f"building in {self._simulator.name}")
+            folder = self._folder / f"build{len(self._programs)}"
+            folder.mkdir()
+            design = design or wrapped(wiring, folder)
+            self._programs[key] = self._simulator.program(design, folder, waves), design
+        return self._programs[key]
 
     def play(
         self,
+        wiring: Wiring,
         interface: Interface,
         scripts: Sequence[Script],
         *,
         power_up: int = 0,
         waves: Path | None = None,
-    ) -> list[Trace]:
+    ) -> list[Recording]:
         """One simulation. A core with no reset can play only one script in it.
 
         :param power_up: seeds the registers that have no initial value, where they are not x.
         """
-        program = self.build(bool(waves))
+        program, design = self.build(wiring, bool(waves))
         with tempfile.TemporaryDirectory(dir=self._folder) as folder:
-            return self._play(program, interface, scripts, power_up, waves, Path(folder))
-
-    def build(self, waves: bool = False) -> Command:
-        """Compile, if that is still to do. Threads may then play side by side."""
-        if waves not in self._programs:
-            folder = self._folder / ("traced" if waves else "plain")
-            folder.mkdir()
-            self._programs[waves] = self._simulator.program(self.design, folder, waves)
-        return self._programs[waves]
-
-    def _play(
-        self,
-        program: Command,
-        interface: Interface,
-        scripts: Sequence[Script],
-        power_up: int,
-        waves: Path | None,
-        folder: Path,
-    ) -> list[Trace]:
-        files = {name: folder / f"{name}.txt" for name in ("script", "traffic", "trace", "waves")}
-        files["script"].write_bytes(b"".join(script.text for script in scripts))
-        files["traffic"].write_bytes(b"".join(script.levels for script in scripts))
-        arguments = [f"+{name}={path}" for name, path in files.items()]
-        arguments += [f"+verilator+seed+{power_up % (2**31 - 1) + 1}"]
-        arguments += ["+reset_active_low"] * (interface.reset_active == "low")
-        clocks = sum(len(script.text) + script.timeout for script in scripts)
-        log = call([*program, *arguments], self.design.workdir or folder, seconds=300 + clocks / 20)
-        if waves:
-            with files["waves"].open("rb") as dump, storage.replacing(waves) as file:
-                shutil.copyfileobj(dump, file)
-        text = files["trace"].read_bytes()
+            files = {n: Path(folder, f"{n}.txt") for n in ("script", "traffic", "trace", "waves")}
+            files["script"].write_bytes(b"".join(script.text for script in scripts))
+            files["traffic"].write_bytes(b"".join(script.levels for script in scripts))
+            arguments = [f"+{name}={path}" for name, path in files.items()]
+            arguments += [f"+verilator+seed+{power_up % (2**31 - 1) + 1}"]
+            arguments += plusargs(wiring, interface)
+            seconds = 300 + sum(len(script.text) + script.timeout for script in scripts) / 20
+            log = call([*program, *arguments], design.workdir or Path(folder), seconds=seconds)
+            if waves:
+                with files["waves"].open("rb") as dump, storage.replacing(waves) as file:
+                    shutil.copyfileobj(dump, file)
+            text = files["trace"].read_bytes()
         if not text.endswith(_END):
             last = log.strip().splitlines()[-1:] or ["no output"]
             raise SimulatorError(f"{self._simulator.name} stopped before the end: {last[0]}")
-        return self._episodes(text.removesuffix(_END))
+        return _episodes(text.removesuffix(_END), outputs(wiring))
 
-    def _episodes(self, text: bytes) -> list[Trace]:
-        widths = traced(self.wiring)
-        ends = np.cumsum(list(widths.values()))
-        lines = np.frombuffer(text.translate(_LEVELS), np.uint8).reshape(-1, ends[-1] + 1)
-        pins = {
-            role: bits[:, ::-1] for role, bits in zip(widths, np.hsplit(lines, ends), strict=False)
-        }
-        whole = Trace(1 + np.arange(len(lines)), pins)
-        starts = [0, *(1 + np.flatnonzero(np.diff(whole.high("in_reset").astype(int)) > 0))]
-        return [whole.at(slice(a, b)) for a, b in zip(starts, [*starts[1:], None], strict=True)]
+
+def _episodes(text: bytes, ports: Mapping[str, int]) -> list[Recording]:
+    ends = np.cumsum([1] * len(STATES) + list(ports.values()))
+    lines = np.frombuffer(text.translate(_LEVELS), np.uint8).reshape(-1, ends[-1] + 1)
+    starts = 1 + np.flatnonzero(np.diff(lines[:, STATES.index("in_reset")].astype(int)) > 0)
+    clocks, found = 1 + np.arange(len(lines)), []
+    for numbers, own in zip(np.split(clocks, starts), np.split(lines, starts), strict=True):
+        columns = [bits[:, ::-1] for bits in np.hsplit(own, ends)]
+        states = Trace(numbers, dict(zip(STATES, columns, strict=False)))
+        found.append(Recording(states, dict(zip(ports, columns[len(STATES) :], strict=False))))
+    return found

@@ -1,13 +1,18 @@
-"""Roles for ports, from their names and widths."""
+"""What a port's name and width suggest: its role, its polarity, and what the module is."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
 
-_VALID = (r"valid|vld|val(_[io])?$", r"^[iop]?_?d?v(_[io])?$|_en$|^we$|^wr|stb|strobe|^nd$")
+from irsfec import IRSCode
+
+_VALID = (
+    r"valid|vld|val(_[io])?$",
+    r"^[iop]?_?d?v(_[io])?$|(_|in|out)en(a|able)?$|^we$|^wr|stb|strobe|^nd$",
+)
 _FIRST, _READY = (r"first|so[pf]|start", r"^str$|sync"), (r"ready|rdy|^rfd$|^rd$",)
-_CLOCK = (r"(clk|clock)(?!_?en)",)
+_CLOCK, _ENABLE = (r"(clk|clock)(?!_?en)",), r"^([io]_?)?en(a|able)?(_i|_in)?$"
 #: By direction and role, patterns for a lower-case name. Earlier roles and patterns pick first.
 _Patterns = Mapping[str, Mapping[str, tuple[str, ...]]]
 _ONE_BIT: _Patterns = {
@@ -16,7 +21,7 @@ _ONE_BIT: _Patterns = {
         "clock_n": _CLOCK,
         "reset": (r"rst|reset|^n?clr|clear",),
         "enable": (r"(clk|clock)_?en|^a?ck?e$|^[io]?_?ce(_i)?$|^en(a|able)?$",),
-        "in_valid": _VALID,
+        "in_valid": (*_VALID, _ENABLE),
         "in_first": _FIRST,
         "in_last": (r"last|eop", r"eof|end"),
         "in_end": (r"eof|end",),
@@ -44,26 +49,36 @@ _ANY_WIDTH: _Patterns = {
 }
 #: These are at least a symbol wide. Of several that fit a pattern, the widest is taken.
 _SYMBOLS: _Patterns = {
-    "input": {"in_data": (r"dat|sym|word|code|message|msg|byte|blk", r"")},
+    "input": {
+        "in_data": (r"dat|sym|word|code|message|msg|byte|blk|payload", r""),
+        "in_parity": (r"par|check|chk|ecc|fec",),
+    },
     "output": {
         "out_parity": (r"parity|check|^o?_?(ecc|par)",),
         "out_data": (r"dat|sym|word|code|message|msg|byte|out|^q", r""),
     },
 }
+#: The end of a name, as in ``valid_n`` or ``validN``, or the start, as in ``nValid``.
+_LOW = r"_[nbNB](?=(_?[ioIO])?$|_(in|out)$)|(?<=[a-z])N$|^n_|^n(?=[A-Z][a-z])"
 
 
 def propose(
-    widths: Mapping[str, int], direction: str, taken: Collection[str], m: int
+    widths: Mapping[str, int], direction: str, taken: Collection[str], code: IRSCode
 ) -> dict[str, str]:
     """By role, some of these ports, which have that direction. No role in ``taken`` is given."""
     free, found = dict(widths), {}
-    for table, least, most in (_ONE_BIT, 1, 1), (_ANY_WIDTH, 1, None), (_SYMBOLS, m, None):
+    for table, least, most in (_ONE_BIT, 1, 1), (_ANY_WIDTH, 1, None), (_SYMBOLS, code.m, None):
         for role, patterns in table[direction].items():
             sized = [name for name, bits in free.items() if least <= bits <= (most or bits)]
-            fitting = ([name for name in sized if re.search(p, name.lower())] for p in patterns)
-            names = next(filter(None, fitting), [])
+            if role == "in_parity":
+                sized = [name for name in sized if free[name] == code.m * sum(code.parity)]
+            elif role == "in_data":  # A parity may be the wider of the two, or be named data too.
+                parity = _SYMBOLS["input"]["in_parity"][0]
+                sized = [name for name in sized if not _fits(name, parity)] or sized
+            names = next(filter(None, ([n for n in sized if _fits(n, p)] for p in patterns)), [])
             # Parity has a port of its own or none; any other output is not its data.
-            guess = role == "out_data" and "out_parity" in found and not _named(names, patterns[0])
+            unnamed = not any(_fits(name, patterns[0]) for name in names)
+            guess = role == "out_data" and "out_parity" in found and unnamed
             if names and role not in taken and role not in found and not guess:
                 found[role] = name = max(names, key=free.__getitem__)
                 del free[name]
@@ -74,5 +89,36 @@ def propose(
     return found
 
 
-def _named(names: Collection[str], pattern: str) -> bool:
-    return any(re.search(pattern, name.lower()) for name in names)
+def looks_active_low(name: str) -> bool:
+    """Whether it is named like ``valid_n``, or a reset like ``aresetn`` or ``nreset``."""
+    word = "(rst|reset|res|clr|clear)"
+    reset = re.search(rf"{word}_?[nbl]i?(_|$)|(^|_)n_?{word}", name.lower())
+    return bool(reset or re.search(_LOW, name))
+
+
+def looks_like_an_enable(name: str) -> bool:
+    """Whether it could stop the whole core, or only say that there is a symbol."""
+    return _fits(name, rf"{_ENABLE}|^[io]?_?ce(_i)?$")
+
+
+def is_vague(name: str, role: str) -> bool:
+    """Whether a name suggested this role, but may well mean something else."""
+    if role in ("enable", "in_valid"):
+        return _fits(name, _ENABLE)
+    return not _fits(name, r"first|last|[se]o[pf]")
+
+
+def looks_like_a_verdict(name: str) -> bool:
+    """Whether an output may tell how a frame was decoded."""
+    return _fits(name, r"err|fail|corr|uncor|fix|ok|succ|good|bad|stat|flag|fault|cnt|count|user")
+
+
+def core_by_name(name: str) -> str | None:
+    """From the start or the end of a word: rs_enc8 and RsDecodeTop, but not reference or codec."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+    pattern = r"(?<![a-z])(?:enc|dec)|(?<!co)(?:enc|dec)(?=(?:oder?)?(?![a-z]))"
+    return next((f"{word}oder" for word in reversed(re.findall(pattern, words))), None)
+
+
+def _fits(name: str, pattern: str) -> bool:
+    return any(re.search(pattern, text.lower()) for text in (name, re.sub(_LOW, "", name)))

@@ -79,9 +79,11 @@ def write_script(
     pins = {}
     for role, width in scripted(wiring).items():
         # Only what valid qualifies may have noise. Data is qualified by its place in time, too.
-        free = role == "in_data" or ("in_valid" in wiring and role != "in_valid")
-        noisy = free and role not in quiet and not (role == "in_first" and interface.lead)
-        pins[role] = rng.integers(0, 1 + noisy, (total, width), np.uint8)
+        free = role in ("in_data", "in_parity") or ("in_valid" in wiring and role != "in_valid")
+        alone = role == "in_first" and (interface.lead > 0 or interface.start_pulse == "alone")
+        # It is drawn in any case, so that making one role quiet changes no other.
+        noise = rng.integers(0, 2, (total, width), np.uint8)
+        pins[role] = noise * (free and role not in quiet and not alone)
         pins[role][-1] = 0
     # With no valid, a beat stays for all of its clocks.
     for clock in range(1 if "in_valid" in wiring else interface.pace):
@@ -133,7 +135,12 @@ def _place_beats(
     if interface.slots == "zeros":
         pins["in_data"][at] = 0
     pins["in_data"][message] = 0
-    pins["in_data"][message, : interface.input.width] = interface.input.bits(in_wire_order(inputs))
+    symbols, port = in_wire_order(inputs), interface.input
+    pins["in_data"][message, : port.width] = port.bits(symbols[:, : port.symbols])
+    if "in_parity" in pins:
+        parity = interface.input_parity
+        pins["in_parity"][at] = 0
+        pins["in_parity"][at, : parity.width] = parity.bits(symbols[:, port.symbols :])
     if "in_erased" in pins:
         pins["in_erased"][at] = interface.flags.bits(in_wire_order(erased))
     ends = (message[:, -1], at[:, -1])[:: 1 if interface.last_on == "message" else -1]

@@ -26,9 +26,9 @@ OPTIONAL_SCENARIOS = ("gaps", "stalls", "full-buffers", "reset")
 _MAX_CLOCKS, _MAX_CHARACTERS = 10_000_000, 1 << 20
 #: The fields of an interface that are found unless they are given: the least of each number.
 NUMBERS = {"reset_clocks": 1, "pace": 1, "lead": 0, "gap": 0, "flush": 0, "out_pace": 1}
-NUMBERS |= {"wake": 0, "latency": 0, "status_delay": -_MAX_CLOCKS}
+NUMBERS |= {"wake": 0, "latency": 0, "enable_lag": 0, "status_delay": -_MAX_CLOCKS}
 PINS = ("beat", *NUMBERS, *(name for name in CHOICES if name != "core"))
-_MOST = {"flush": 64, "pace": 4096, "out_pace": 4096}
+_MOST = {"flush": 64, "enable_lag": 64, "pace": 4096, "out_pace": 4096}
 _PATHS = ("rtl", "include")
 
 
@@ -99,7 +99,7 @@ def pins_of(wiring: Wiring, interface: Interface) -> dict[str, Any]:
         "beat": True,
         "order": max(interface.beat, interface.out_beat) > 1,
         "padding": any(port.symbols % port.lanes for port in (interface.input, interface.output)),
-        "parity_order": interface.parity_beat > 1,
+        "parity_order": interface.parity_beat > 1 or interface.parity_in,
         "message_only": interface.message_only,
         "reset_active": "reset" in wiring,
         "reset_clocks": "reset" in wiring,
@@ -107,6 +107,8 @@ def pins_of(wiring: Wiring, interface: Interface) -> dict[str, Any]:
         "last_on": interface.slots != "message" and ("in_last" in wiring or "in_end" in wiring),
         "pace": unready or interface.pace > 1,
         "lead": clocked and ("in_first" in wiring or "in_valid" not in wiring),
+        "start_pulse": wiring.qualifies_start,
+        "enable_lag": "enable" in wiring,
         "gap": unready or interface.gap,
         "wake": interface.wake,
         "flush": "in_valid" in wiring or interface.flush,
@@ -118,6 +120,12 @@ def pins_of(wiring: Wiring, interface: Interface) -> dict[str, Any]:
         "count": "count" in wiring,
     }
     return {name: getattr(interface, name) for name, wanted in applies.items() if wanted}
+
+
+def as_options(values: Mapping[str, Any]) -> str:
+    """These values as the command takes them."""
+    flags = {"--" + name.replace("_", "-"): value for name, value in values.items()}
+    return " ".join(flag if value is True else f"{flag} {value}" for flag, value in flags.items())
 
 
 def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:

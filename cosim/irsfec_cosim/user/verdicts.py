@@ -10,10 +10,11 @@ import numpy as np
 
 from irsfec_hdl import status
 
+from ..interface import Interface
 from ..interface.beats import Array
 from ..judge.compare import ON_FAILURE, Mismatch, data_stage
 from .frames import Frames
-from .observation import MISSING, NEVER, Observation, X
+from .observation import MISSING, NEVER, Observation, Played, X
 from .player import UNKNOWN
 from .wiring import Wiring
 
@@ -22,7 +23,7 @@ _HANDSHAKES = ("in_ready", "out_valid")
 
 
 @dataclass(frozen=True)
-class _Check:
+class Check:
     """One port's values in all frames, as ``(frames, entries)``."""
 
     role: str
@@ -35,7 +36,7 @@ class _Check:
     def wrong(self) -> Array:
         return self.compared & (self.seen != self.due) & (self.seen != MISSING)
 
-    @property
+    @cached_property
     def share(self) -> float:
         """Of the compared entries, those that came and are right."""
         compared = np.broadcast_to(self.compared, self.seen.shape)
@@ -46,20 +47,36 @@ class _Check:
 class Judgement:
     """One episode against the model."""
 
-    wiring: Wiring
     seen: Observation
     frames: Frames
     on_failure: str
 
+    @property
+    def wiring(self) -> Wiring:
+        """The roles under which it is judged."""
+        return self.seen.played.wiring
+
+    @property
+    def interface(self) -> Interface:
+        """And the timing."""
+        return self.seen.interface
+
+    def read_as(self, interface: Interface, wiring: Wiring | None = None) -> Judgement:
+        """The same episode, with its outputs taken to mean something else."""
+        played = self.seen.played
+        if wiring is not None and wiring is not played.wiring:
+            played = Played(played.script, played.recording, wiring)
+        return replace(self, seen=Observation(played, interface))
+
     @cached_property
-    def data(self) -> _Check:
+    def data(self) -> Check:
         """The symbols."""
         interface, (symbols, rows) = self.seen.interface, self.seen.symbols
         due = interface.delivered(self.frames.outputs[self._numbers])
-        return _Check("out_data", symbols, due[:, -symbols.shape[1] :], rows, self._level("data"))
+        return Check("out_data", symbols, due[:, -symbols.shape[1] :], rows, self._level("data"))
 
     @cached_property
-    def verdicts(self) -> list[_Check]:
+    def verdicts(self) -> list[Check]:
         """The flag or the status, and the count."""
         seen, rows = self.seen, self.seen.verdict_rows
         words, checks = self.frames.status[self._numbers, None], []
@@ -68,38 +85,37 @@ class Judgement:
             by_row = ones > 1 and self.frames.policy.mode != "collaborative"
             flags = words >> status.ROW_FAILED if by_row else ones * self._failed
             due = {"status": words, "failed": flags, "ok": flags ^ ones}[role]
-            checks.append(_Check(role, seen.values(role, rows), due, rows, self._level("flag")))
+            checks.append(Check(role, seen.values(role, rows), due, rows, self._level("flag")))
         if "count" in self.wiring:
             counts = seen.values("count", rows)
-            changed, erased = self.frames.changed[self._numbers], self.frames.erased[self._numbers]
-            # An erased symbol that was right anyway may count or not.
-            fewer, more = (
-                (marks.any(axis=1) if seen.interface.count == "columns" else marks)
-                .reshape(len(rows), -1)
-                .sum(axis=1, keepdims=True)
-                for marks in (changed, changed | erased)
-            )
+            fewer, more = self.frames.counts[seen.interface.count][:, self._numbers, None]
             checks.append(
-                _Check("count", counts, np.where(counts == more, more, fewer), rows, ~self._failed)
+                Check("count", counts, np.where(counts == more, more, fewer), rows, ~self._failed)
             )
         return checks
 
     @property
-    def marks(self) -> list[_Check]:
+    def marks(self) -> list[Check]:
         """The pulses at a frame's first and last beat, but for one that tells where those are."""
         rows, interface = self.seen.rows, self.seen.interface
         first = np.arange(rows.shape[1])[None] == 0
         anchor = self.wiring.pulse if interface.follows == "pulse" else None
         return [
-            _Check(role, self.seen.values(role, rows), due.astype(int), rows, np.array(True))
+            Check(role, self.seen.values(role, rows), due.astype(int), rows, np.array(True))
             for role, due in (("out_first", first), ("out_last", first[:, ::-1]))
             if role in self.wiring and role != anchor
         ]
 
-    @property
+    @cached_property
     def score(self) -> float:
         """How well the data fits, from 0 to 1. Surplus beats halve it."""
         return self.data.share / (1 + bool(len(self.seen.surplus)))
+
+    @property
+    def compared(self) -> int:
+        """The frames that came out whole, and whose data or verdict is compared."""
+        levels = self._level("flag" if self.wiring.verdict else "data")
+        return int(levels[: self.seen.whole].sum())
 
     @property
     def owed(self) -> int:
@@ -117,7 +133,12 @@ class Judgement:
             for position in np.flatnonzero(wrong).tolist()
         ]
         # What follows a broken rule is its consequence.
-        return [*(m for m in found if m.clock < fault.clock), fault] if fault else found
+        found = [*(m for m in found if m.clock < fault.clock), fault] if fault else found
+        if not self.interface.decodes:
+            return found
+        return [
+            m if m.frame is None else replace(m, errata=self.frames.errata(m.frame)) for m in found
+        ]
 
     @property
     def _numbers(self) -> Array:
@@ -130,10 +151,7 @@ class Judgement:
     def _level(self, what: str) -> Array:
         return ~self._failed | (ON_FAILURE.index(what) <= ON_FAILURE.index(self.on_failure))
 
-    def _name(self, role: str) -> str:
-        return self.wiring.roles[role].name
-
-    def _differences(self, checks: list[_Check], position: int) -> Iterator[Mismatch]:
+    def _differences(self, checks: list[Check], position: int) -> Iterator[Mismatch]:
         interface = self.seen.interface
         for check in (check for check in checks if check.wrong[position].any()):
             index = int(check.wrong[position].argmax())
@@ -142,18 +160,27 @@ class Judgement:
             if check is self.data:
                 place = interface.place(index + sum(interface.outer.k) * (not interface.out_beat))
                 stage = data_stage(interface, place)
-                what = self._name("out_parity" if index >= interface.output.symbols else role)
+                what = self.wiring.name("out_parity" if index >= interface.output.symbols else role)
             else:
                 last = interface.status_beat == "last" and role not in ("out_first", "out_last")
                 place = interface.beat_place(interface.output_beats - 1 if last else index)
-                stage, what = "framing" if role.startswith("out_") else "status", self._name(role)
+                stage, what = (
+                    "framing" if role.startswith("out_") else "status",
+                    self.wiring.name(role),
+                )
                 if seen != X and (part := self._part(role, seen ^ due)):
                     name, low, width, where = part
                     what, place = name or what, place | where
                     seen, due = (value >> low & (1 << width) - 1 for value in (seen, due))
             clock = self.seen.played.clock(check.rows[position, index])
             values = hex(due), "x" if seen == X else hex(seen)
-            yield Mismatch(int(self._numbers[position]), stage, what, clock, place, *values)
+            found = Mismatch(int(self._numbers[position]), stage, what, clock, place, *values)
+            # The data is checked first, so here it is right.
+            alarm = role in ("failed", "ok") and seen != X and not self._failed[position, 0]
+            if alarm and (self.data.seen[position] >= 0).all():
+                done = "it corrected" if self.frames.changed[found.frame].any() else "was clean"
+                found = replace(found, remark=f"it flags a frame that {done}")
+            yield found
 
     def _part(self, role: str, difference: int) -> tuple[str, int, int, dict[str, int]] | None:
         """The field of a verdict with the lowest wrong bit: its name, its bits, and its row."""
@@ -193,7 +220,9 @@ class Judgement:
         # It shows only once both the word and its verdict are out.
         row = max(self.verdicts[0].rows[position, -1], self.data.rows[position].max())
         clock = self.seen.played.clock(row)
-        return Mismatch(number, "status", f"{self._name(role)} reports success on {what}", clock)
+        return Mismatch(
+            number, "status", f"{self.wiring.name(role)} reports success on {what}", clock
+        )
 
     def _faults(self) -> Iterator[Mismatch]:
         """The first breach of each rule."""
@@ -201,12 +230,14 @@ class Judgement:
         trace, script = played.trace, played.script
         for role in (role for role in _HANDSHAKES if role in self.wiring):
             for row in np.flatnonzero(trace.pins[role][:, 0] == UNKNOWN)[:1].tolist():
-                yield self._fault(f"{self._name(role)} is x", row)
+                yield self._fault(f"{self.wiring.name(role)} is x", row)
         if "out_valid" in self.wiring:
             # A reset of the usual length has had its effect by then.
             late = played.reset.at(slice(seen.interface.reset_clocks, None))
             for clock in late.clocks[late.pins["out_valid"][:, 0] != 0][:1].tolist():
-                yield Mismatch(None, "protocol", f"{self._name('out_valid')} {IN_RESET}", clock)
+                yield Mismatch(
+                    None, "protocol", f"{self.wiring.name('out_valid')} {IN_RESET}", clock
+                )
             yield from self._unsteady()
             yield from self._cut_short()
         elif self.wiring.can_pause:  # Any other core takes idle clocks for more frames.
@@ -219,7 +250,7 @@ class Judgement:
             owed = f"{self.owed} {'frame is' if self.owed == 1 else 'frames are'} owed"
             what = f"{HANG} for {script.timeout} clocks, and {owed}"
             if trace.high("offered")[-1:].any():
-                what += f"; {self._name('in_ready')} stays low"
+                what += f"; {self.wiring.name('in_ready')} stays low"
             if script.waits_for_valid:
                 what += "; the output's valid must not wait for its ready"
             yield self._fault(what, NEVER)
@@ -230,7 +261,9 @@ class Judgement:
         valid = trace.high("out_valid")
         waiting = np.flatnonzero((valid & ~trace.high("out_ready"))[:-1])
         for row in waiting[~valid[waiting + 1]][:1].tolist():
-            yield self._fault(f"{self._name('out_valid')} fell before its beat was taken", row + 1)
+            yield self._fault(
+                f"{self.wiring.name('out_valid')} fell before its beat was taken", row + 1
+            )
         waiting = waiting[valid[waiting + 1]]
         taken = np.append(self.seen.leaving, NEVER)[np.searchsorted(self.seen.leaving, waiting)]
         beat = np.searchsorted(self.seen.leaving, waiting) % interface.output_beats
@@ -246,7 +279,7 @@ class Judgement:
         for role in (role for role in owners if role in self.wiring):
             rows, bits = waiting[owners[role]], trace.pins[role][:, : widths.get(role)]
             for row in rows[(bits[rows] != bits[rows + 1]).any(axis=1)][:1].tolist():
-                yield self._fault(f"{self._name(role)} changed while it was stalled", row + 1)
+                yield self._fault(f"{self.wiring.name(role)} changed while it was stalled", row + 1)
 
     def _cut_short(self) -> Iterator[Mismatch]:
         """A beat that lasts several clocks has its data at all of them."""
@@ -263,9 +296,8 @@ class Judgement:
                 bits = self.seen.played.trace.pins[role][:, : port.width]
                 changed = (bits[moving] != bits[self.seen.leaving[beat]]).any(axis=1)
                 for index in np.flatnonzero(own & changed)[:1].tolist():
-                    what = (
-                        f"{self._name(role)} changed within a beat of {interface.out_pace} clocks"
-                    )
+                    name = self.wiring.name(role)
+                    what = f"{name} changed within a beat of {interface.out_pace} clocks"
                     fault = self._fault(what, self.seen.leaving[beat[index]])
                     yield replace(fault, clock=self.seen.played.clock(moving[index]))
 
@@ -282,7 +314,7 @@ class Judgement:
                     rises < leaving.max(initial=0)
                 )
             for row in rises[stray][:1].tolist():
-                yield self._fault(f"{self._name(role)} is high while no beat is due", row)
+                yield self._fault(f"{self.wiring.name(role)} is high while no beat is due", row)
 
     def _fault(self, what: str, row: int) -> Mismatch:
         """A broken rule, with the output beat that was next."""

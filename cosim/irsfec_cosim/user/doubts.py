@@ -1,0 +1,154 @@
+"""When a guess could decide the verdict, the user is asked instead."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterator, Sequence
+
+from ..devices.scenarios import LINE_RATE
+from ..interface import Interface
+from .evidence import carried, tells, works
+from .outputs import MAX_DELAY, best_verdicts
+from .proposal import is_vague, looks_active_low
+from .search import Finding
+from .settings import as_options, pins_of
+from .trials import Run
+from .verdicts import Judgement
+from .wiring import DATA, MARKS, VERDICTS, Wiring
+
+#: The search covers only some values of these.
+_BOUNDED = ("pace", "lead", "gap", "latency")
+_PLACE = ("status_beat", "status_delay", "count")
+_BESIDE = (*VERDICTS, "count", *MARKS)
+
+
+class Question(ValueError):
+    """Neither a pass nor a failure would be sure. It says which options settle that."""
+
+    def __init__(self, doubt: str, assumed: str, seen: object, answer: str) -> None:
+        lines = [f"no verdict: {doubt}.", f"Assumed: {assumed}", f"Seen: {seen}.", answer]
+        super().__init__(lines[0])
+        for line in lines[1:]:
+            self.add_note(line)
+
+
+def confirmed(finding: Finding, interface: Interface, *, passed: bool) -> dict[str, object]:
+    """The part of a timing that some right frames bear out."""
+    easy = finding.easy
+    if passed:
+        return pins_of(easy.wiring, interface)
+    timing = pins_of(easy.wiring, interface) if works(easy) else {}
+    told = [check.role for check in easy.verdicts if tells(easy, check)]
+    unplaced = _PLACE if easy.verdicts and not told else () if "count" in told else ("count",)
+    return {name: value for name, value in timing.items() if name not in unplaced}
+
+
+def questions(finding: Finding, failed: Sequence[Run]) -> Iterator[Question]:
+    """What stands in the way of a verdict, given the runs that failed."""
+    mismatches = [mismatch for run in failed for mismatch in run.mismatches]
+    if not failed:
+        yield from _about_a_pass(finding)
+    elif not works(finding.easy):
+        yield from _about_the_data(finding)
+    elif all(mismatch.stage in ("status", "framing") for mismatch in mismatches):
+        yield from _about_the_outputs(finding)
+    elif not finding.pauses and failed[0].scenario not in (LINE_RATE, "gaps"):
+        yield from _about_an_enable(finding.easy.wiring, mismatches[0])
+
+
+def _about_the_data(finding: Finding) -> Iterator[Question]:
+    """The easy frames are wrong, and something that was guessed could be the cause."""
+    guesses, easy, wiring = finding.guesses, finding.easy, finding.easy.wiring
+    rivals = any(wiring.rivals(role, guesses.code) for role in DATA)
+    if carried(easy) and not rivals:
+        return
+    roles = [role for role in wiring.proposed if role not in _BESIDE or role == wiring.pulse]
+    timing = pins_of(wiring, easy.interface).items() if wiring.clocked else ()
+    found = {name: value for name, value in timing if name not in (*guesses.pins, *_PLACE)}
+    if not (roles or wiring.core_guessed or found.keys() & _BOUNDED):
+        return
+    assumed = [f"--core {wiring.core}", _ports(wiring, *roles), as_options(found)]
+    spare = f"; no role was found for {', '.join(wiring.unused)}" * bool(wiring.unused)
+    which = "which it is with --core encoder or --core decoder, and " * wiring.core_guessed
+    yield Question(
+        f"no reading of {wiring.module.name} gets the easy frames right",
+        " ".join(filter(None, assumed)),
+        _seen(easy) + spare,
+        f"Check --code. Then say {which}what is wrong in those options, by giving the right ones. "
+        "With all of them given, the core is held to them.",
+    )
+
+
+def _about_a_pass(finding: Finding) -> Iterator[Question]:
+    """A reading that goes against a clear name may be explaining a fault away."""
+    wiring, interface = finding.easy.wiring, finding.easy.interface
+    role = wiring.verdict
+    if role and role in wiring.proposed:
+        pins, other = wiring.roles[role], wiring.flipped(role)
+        if pins.inverted != looks_active_low(pins.name):
+            yield Question(
+                f"{pins.name} says the opposite of its name",
+                _ports(other, role),
+                "all frames are right with the other polarity",
+                f"Give {_ports(wiring, role)} if that is meant, or else {_ports(other, role)}.",
+            )
+    alone = interface.start_pulse == "alone" and "start_pulse" not in finding.guesses.pins
+    if alone and not is_vague(name := wiring.name("in_first"), "in_first"):
+        yield Question(
+            f"{name} is named as a mark on a beat, but the core acts on it between beats too",
+            "--start-pulse qualified",
+            "all frames are right only while it has no noise",
+            "Give --start-pulse alone if that is meant, or else --start-pulse qualified.",
+        )
+
+
+def _about_the_outputs(finding: Finding) -> Iterator[Question]:
+    easy, wiring = finding.easy, finding.easy.wiring
+    pins, readings = finding.guesses.pins, [easy]
+    if wiring.verdict in ("failed", "ok"):  # One that is upside down shows its place too.
+        other = easy.read_as(easy.interface, wiring.flipped(wiring.verdict))
+        readings.append(best_verdicts(other, finding.guesses))
+    placed = any(tells(reading, check) for reading in readings for check in reading.verdicts)
+    placed |= "status_delay" in pins or "status_beat" in pins or not wiring.clocked
+    for check in (*easy.verdicts, *easy.marks):
+        role, levels = check.role, easy.seen.played.trace.pins[check.role]
+        name, guessed = wiring.name(role), role in wiring.proposed
+        if role in MARKS:
+            unsure = guessed and is_vague(name, role) and all(check.wrong.any(axis=1))
+        else:  # One that never moves is wrong wherever it is read.
+            moves = (levels != levels[-1])[(levels < 2).all(axis=1)].any()
+            unsure = moves and not tells(easy, check) and (guessed or not placed) and role != "status"
+        if unsure:
+            near = "" if role in MARKS else f", or within {MAX_DELAY} clocks of it"
+            place = " with --status-beat and --status-delay" * (role not in MARKS)
+            yield Question(
+                f"the data is right, but {name} does not behave as the role {role} does",
+                _ports(wiring, role),
+                f"it is not right with its frame{near}",
+                f"Give {_ports(wiring, role)}{place} to hold it to that, "
+                f"or --port {role}= if it means something else.",
+            )
+
+
+def _about_an_enable(wiring: Wiring, mismatch: object) -> Iterator[Question]:
+    for role in ("enable", "in_valid"):
+        if role in wiring.proposed and is_vague(name := wiring.name(role), role):
+            yield Question(
+                f"the frames are right only while {name} does not pause them",
+                _ports(wiring, role),
+                mismatch,
+                f"Give {_ports(wiring, role)} if it is meant to, or else --skip stalls.",
+            )
+
+
+def _ports(wiring: Wiring, *roles: str) -> str:
+    pairs = [f"{role}={pins}" for role, pins in wiring.roles.items() if role in roles]
+    return f"--port {shlex.join(pairs)}" if pairs else ""
+
+
+def _seen(easy: Judgement) -> str:
+    if not len(easy.seen.leaving):
+        return "nothing came out"
+    wrong = easy.mismatches()[0]
+    frame = "" if wrong.frame is None else f"in frame {wrong.frame}, "
+    return f"{easy.data.share:.0%} of the symbols are right; {frame}{wrong}"
