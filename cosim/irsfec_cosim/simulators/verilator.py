@@ -82,7 +82,7 @@ class Verilator(Simulator):
             self._root / "bin" / "verilator_bin",
             *("--cc", "--prefix", "Vtop", "-Mdir", "model", "--timescale", "1ns/1ps"),
             *("--x-initial", "unique", "--x-assign", "unique", "-Wno-fatal"),
-            *("--no-timing", "--top-module", design.top, *more),
+            *("--no-timing", "--no-assert-case", "--top-module", design.top, *more),
             *(["+1364-2005ext+v"] if design.legacy else []),
             *(f"-I{path}" for path in design.includes),
             *(f"-D{name}={text}" for name, text in design.defines.items()),

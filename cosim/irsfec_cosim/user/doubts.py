@@ -60,7 +60,8 @@ def _about_the_data(finding: Finding) -> Iterator[Question]:
     """The easy frames are wrong, and something that was guessed could be the cause."""
     guesses, easy, wiring = finding.guesses, finding.easy, finding.easy.wiring
     rivals = any(wiring.rivals(role, guesses.code) for role in DATA)
-    if carried(easy) and not rivals:
+    # What looks like a decoder that corrects nothing may be an encoder that never ends a message.
+    if carried(easy) and not rivals and not (wiring.core_guessed and easy.interface.decodes):
         return
     roles = [role for role in wiring.proposed if role not in _BESIDE or role == wiring.pulse]
     timing = pins_of(wiring, easy.interface).items() if wiring.clocked else ()

@@ -180,11 +180,13 @@ def _is_near(guess: Guess, anchor: Guess) -> bool:
     """Once symbols come through, much is known to be right, and far guesses are idle."""
 
     def settled(own: Guess) -> tuple[object, ...]:
-        interface, valids = own.interface, map(own.wiring.roles.get, ("in_valid", "out_valid"))
-        beats = interface.input_beats * ("out_valid" in own.wiring and not interface.decodes)
-        return interface.reset_active, *(bool(pins and pins.inverted) for pins in valids), beats
+        valids = map(own.wiring.roles.get, ("in_valid", "out_valid"))
+        return own.interface.reset_active, *(bool(pins and pins.inverted) for pins in valids)
 
-    if guess.wiring.core != anchor.wiring.core:
-        return guess.distance <= guess.wiring.distance + anchor.distance
+    new, old = guess.interface, anchor.interface
+    counted = anchor.wiring.roles.keys() & {"in_valid", "out_valid", "in_first"}
+    slotted = (new.slots == "message") != (old.slots == "message") and new.core == old.core
+    if slotted and counted == {"in_valid", "out_valid"}:
+        return False  # The beats in and out add up in only one way.
     near = guess.distance <= max(2, anchor.distance) and settled(guess) == settled(anchor)
-    return near and guess.interface.flush <= anchor.interface.flush
+    return near and new.flush <= old.flush
