@@ -39,9 +39,11 @@ def rtl(tmp_path_factory):
 
 
 @pytest.fixture
-def cosim(irsfec, rtl):
+def cosim(irsfec, rtl, monkeypatch):
     """Call with the options as text. Later ones replace the small code and Icarus."""
     icarus()
+    monkeypatch.setattr("irsfec_cosim.user.examination._SECONDS", (0, 0))
+    monkeypatch.setattr("irsfec_cli.output._LOG_SECONDS", 3600)
     for file in rtl:
         shutil.copy(file, ".")
     Path("rs15.toml").write_text("m = 4\nn = 15\nk = 11\npoly = 0x13\n")
@@ -221,7 +223,8 @@ def test_refusals_about_what_the_core_is(cosim):
     edit("rs_encoder.v", "module rs_encoder", "module reference_codec")
     unnamed = f"{ENCODER} --top reference_codec {ONLY_LINE_RATE}"
     assert "reference_codec ran as the encoder" in cosim(unnamed).out
-    assert "--core encoder or" in cosim(f"{unnamed} --reset-active low --timeout 100").err
+    edit("rs_encoder.v", "dout <= din_rdy ? din :", "dout <= din_rdy ? ~din :")
+    assert "--core encoder or" in cosim(f"{unnamed} --timeout 100").err
     error = cosim("--rtl bank_decoder.v --top bank_decoder --frames 1").err
     assert "has width 18, but status needs 16 in collaborative mode; see --mode" in error
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from irsfec_cosim.simulators import Design, Port, SimulatorError, Verilator, call, watch
-from irsfec_cosim.user.file_lists import Sources
-from irsfec_cosim.user.sources import compile_top
+from irsfec_cosim.user.sources.file_lists import Sources
+from irsfec_cosim.user.sources.top import compile_top
 from support.simulators import ghdl, icarus
 
 
@@ -213,6 +213,7 @@ architecture rtl of mixer is
     signal u : unsigned(7 downto 0);
     signal n : natural range 0 to 15;
     signal wide : std_logic_vector(39 downto 0);
+    signal picked : std_logic_vector(7 downto 0);
     signal ram, bank : bytes(0 to 3) := (x"01", x"02", x"03", x"04");
 begin
     a <= input(7 downto 0) xor mask when invert else input(7 downto 0);
@@ -222,7 +223,8 @@ begin
     n <= to_integer(unsigned(input(11 downto 8)));
     wide <= x"123456789a" when a(0) = '1' else x"fedcba9876";
     add : entity ip.adder generic map (step) port map (a, sum);
-    with n select chosen <= a when 0, x"33" when 1 | 2, not a when others;
+    with n select chosen <= a when 0, x"33" when 1 | 2, not picked when others;
+    with a(3) select picked <= a when '0', x"5c" when others;
     assert n /= 3 report "only a remark" severity note;
     process (clk, input(16)) begin
         if input(16) = '1' then

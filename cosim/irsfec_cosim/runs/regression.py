@@ -19,9 +19,9 @@ from ..devices.scenarios import LINE_RATE, SCENARIOS
 from ..regression import OurCore, Parcel, Ports, Regression, isolate, run_batches
 from ..regression.bench import generated_design
 from ..simulators import Verilator
+from ..user.bench.player import Player
 from ..user.examination import Examination
 from ..user.job import UserCore
-from ..user.player import Player
 from ..user.settings import OPTIONAL_SCENARIOS
 from ..vectors import directed_set, write_set
 from .choices import AnyPath, Code, Tell, code_of, quietly, taken

@@ -15,13 +15,13 @@ from irsfec.simulation.workers import log_warning
 
 from ..devices.scenarios import LINE_RATE
 from ..judge.compare import ON_FAILURE, compares
-from ..user.doubts import confirmed
+from ..user.bench.trials import Run, measured_clocks
+from ..user.bench.volume import EVERY_PLACE, RANDOM
 from ..user.examination import Examination
-from ..user.proposal import looks_like_a_verdict
+from ..user.ports.proposal import looks_like_a_verdict
+from ..user.ports.wiring import width_of
+from ..user.readings.doubts import confirmed
 from ..user.settings import OPTIONAL_SCENARIOS, Settings, as_options, pins_of
-from ..user.trials import Run, measured_clocks
-from ..user.volume import EVERY_PLACE, RANDOM
-from ..user.wiring import width_of
 from ..vectors import VectorSet
 from ..vectors.vectorset import DECODING
 from .choices import AnyPath, Code, FrameChoice, Tell, quietly, replayed, simulator_of, taken

@@ -15,18 +15,20 @@ from ..devices.device import Exchange, Load
 from ..devices.scenarios import LINE_RATE, SCENARIOS
 from ..simulators import Simulator
 from ..vectors import VectorSet
-from . import doubts, hints, volume
-from .evidence import works
-from .frames import Frames
-from .guesses import Guesses
-from .player import Player
-from .roles import check_options, check_widths, wirings
-from .search import Finding, Search
+from . import hints
+from .bench import volume
+from .bench.frames import Frames
+from .bench.player import Player
+from .bench.trials import Run, Setup, in_order, measured_clocks
+from .ports.roles import check_options, check_widths, wirings
+from .ports.wiring import Wiring
+from .readings import doubts
+from .readings.evidence import works
+from .readings.guesses import Guesses
+from .readings.search import Finding, Search
+from .readings.timing import slower
 from .settings import Settings, as_options, pins_of
-from .sources import compile_top
-from .timing import slower
-from .trials import Run, Setup, in_order, measured_clocks
-from .wiring import Wiring
+from .sources.top import compile_top
 
 #: Random frames get as much CPU time as all before them took, within these limits.
 _SECONDS = 3.0, 20.0

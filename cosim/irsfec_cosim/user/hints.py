@@ -13,13 +13,13 @@ from ..devices.device import Exchange
 from ..devices.scenarios import LINE_RATE, Trial
 from ..interface import in_wire_order
 from ..interface.interface import CHOICES, ORDERS
+from .bench.frames import EASY, PLAIN, Frames
+from .bench.trials import Run, Setup, in_order
+from .bench.verdicts import HANG, IN_RESET, Judgement
 from .codes import contrast, neighbours, other_code
-from .evidence import works
-from .frames import EASY, PLAIN, Frames
-from .guesses import LONG_RESET, MAX_FLUSH, Guesses
-from .outputs import places
-from .trials import Run, Setup, in_order
-from .verdicts import HANG, IN_RESET, Judgement
+from .readings.evidence import works
+from .readings.guesses import LONG_RESET, MAX_FLUSH, Guesses
+from .readings.outputs import places
 
 #: Enough frames that no root is shared by chance.
 _FRAMES = 8

@@ -10,10 +10,10 @@ from numpy.random import Generator
 from ..devices.device import Load
 from ..regression import Parcel, Ports, Regression
 from ..simulators import Verilator
-from .frames import Frames
-from .player import Player
-from .trials import Setup
-from .volume import in_traffic, most_frames, random_frames
+from .bench.frames import Frames
+from .bench.player import Player
+from .bench.trials import Setup
+from .bench.volume import in_traffic, most_frames, random_frames
 
 
 @dataclass(frozen=True)

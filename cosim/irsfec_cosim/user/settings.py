@@ -18,8 +18,8 @@ from ..interface import Interface
 from ..interface.interface import CHOICES
 from ..judge.compare import ON_FAILURE
 from ..vectors.vectorset import DECODING, UNSTATED
-from .sources import nearest
-from .wiring import Wiring
+from .ports.wiring import Wiring
+from .sources.top import nearest
 
 FORMAT = "irsfec-core/1"
 OPTIONAL_SCENARIOS = ("gaps", "stalls", "full-buffers", "reset")

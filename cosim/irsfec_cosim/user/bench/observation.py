@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..interface import Beats, Interface, from_bits
-from ..interface.beats import Array
+from ...interface import Beats, Interface, from_bits
+from ...interface.beats import Array
+from ..ports.wiring import Wiring
 from .player import Recording, Trace
 from .script import Script
-from .wiring import Wiring
 
 #: In place of a row of the trace: that clock never came.
 NEVER = -1

@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..simulators import Design, Port, Simulator, SimulatorError
+from ...simulators import Design, Port, Simulator, SimulatorError
 from .file_lists import VHDL, Sources
 from .outline import IDENTIFIER, Outline, from_libraries, packages_first
 from .vhdl import Vhdl, find_ghdl

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 
 from irsfec import IRSCode
 
-from ..interface import Interface, beat_symbols
-from ..interface.interface import CHOICES
-from .proposal import looks_active_low
-from .wiring import Wiring, refusal
+from ...interface import Interface, beat_symbols
+from ...interface.interface import CHOICES
+from ..ports.proposal import looks_active_low
+from ..ports.wiring import Wiring, refusal
 
 #: A core with a valid that is right at no pace of 1 gets this one, which is then made the least.
 SLOW_PACE = 32

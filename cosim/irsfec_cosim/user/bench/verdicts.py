@@ -10,13 +10,13 @@ import numpy as np
 
 from irsfec_hdl import status
 
-from ..interface import Interface
-from ..interface.beats import Array
-from ..judge.compare import ON_FAILURE, Mismatch, data_stage
+from ...interface import Interface
+from ...interface.beats import Array
+from ...judge.compare import ON_FAILURE, Mismatch, data_stage
+from ..ports.wiring import Wiring
 from .frames import Frames
 from .observation import MISSING, NEVER, Observation, Played, X
 from .player import UNKNOWN
-from .wiring import Wiring
 
 HANG, IN_RESET = "timeout: no beat moved", "is not low in reset"
 _HANDSHAKES = ("in_ready", "out_valid")

@@ -1,4 +1,4 @@
-"""The search for a reading of a core: its wiring and its timing. It uses ten easy frames.
+"""The search for a reading of a core: its wiring and its timing. It uses only easy frames.
 
 1. Guesses at the input are simulated, the nearest first, until a few frames come out right.
 2. That timing is tightened, and the verdicts are placed.
@@ -16,17 +16,17 @@ from dataclasses import dataclass, replace
 
 from irsfec.policy import Policy
 
-from ..harness.plan import Phase
-from ..interface import Interface
-from ..interface.interface import CHOICES
+from ...harness.plan import Phase
+from ...interface import Interface
+from ...interface.interface import CHOICES
+from ..bench.frames import EASY, PLAIN, Frames
+from ..bench.player import Player
+from ..bench.trials import Setup, in_order, measured_clocks
+from ..bench.verdicts import Judgement
 from .evidence import carried, fit, is_better, works
-from .frames import EASY, PLAIN, Frames
 from .guesses import Guess, Guesses
 from .outputs import best_data, best_verdicts
-from .player import Player
 from .timing import tightened
-from .trials import Setup, in_order, measured_clocks
-from .verdicts import Judgement
 
 #: The most guesses at the input that are simulated.
 MAX_GUESSES = 120

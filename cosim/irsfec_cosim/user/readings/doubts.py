@@ -5,16 +5,16 @@ from __future__ import annotations
 import shlex
 from collections.abc import Iterator, Sequence
 
-from ..devices.scenarios import LINE_RATE
-from ..interface import Interface
+from ...devices.scenarios import LINE_RATE
+from ...interface import Interface
+from ..bench.trials import Run
+from ..bench.verdicts import Judgement
+from ..ports.proposal import is_vague, looks_active_low
+from ..ports.wiring import DATA, MARKS, VERDICTS, Wiring
+from ..settings import as_options, pins_of
 from .evidence import carried, tells, works
 from .outputs import MAX_DELAY, best_verdicts
-from .proposal import is_vague, looks_active_low
 from .search import Finding
-from .settings import as_options, pins_of
-from .trials import Run
-from .verdicts import Judgement
-from .wiring import DATA, MARKS, VERDICTS, Wiring
 
 #: The search covers only some values of these.
 _BOUNDED = ("pace", "lead", "gap", "latency")
@@ -115,10 +115,12 @@ def _about_the_outputs(finding: Finding) -> Iterator[Question]:
         role, levels = check.role, easy.seen.played.trace.pins[check.role]
         name, guessed = wiring.name(role), role in wiring.proposed
         if role in MARKS:
-            unsure = guessed and is_vague(name, role) and all(check.wrong.any(axis=1))
+            unsure = guessed and is_vague(name, role) and bool(check.wrong.any(axis=1).all())
         else:  # One that never moves is wrong wherever it is read.
             moves = (levels != levels[-1])[(levels < 2).all(axis=1)].any()
-            unsure = moves and not tells(easy, check) and (guessed or not placed) and role != "status"
+            unsure = (
+                moves and not tells(easy, check) and (guessed or not placed) and role != "status"
+            )
         if unsure:
             near = "" if role in MARKS else f", or within {MAX_DELAY} clocks of it"
             place = " with --status-beat and --status-delay" * (role not in MARKS)

@@ -11,13 +11,13 @@ from irsfec import IRSCode, channels
 from irsfec.policy import Policy
 from irsfec_hdl import status
 
-from ..interface.beats import Array, to_bits
-from ..judge.compare import Errata
-from ..regression.ports import status_words
-from ..vectors import VectorSet
+from ...interface.beats import Array, to_bits
+from ...judge.compare import Errata
+from ...regression.ports import status_words
+from ...vectors import VectorSet
 
 #: The easy frames of a decoder: 1 bad column, none, t_g of them, or hopeless.
-_KINDS = "111h0thht1"
+_KINDS = "111h0thht11"
 #: The first that many have one bad column; all of them show where the verdict is.
 PLAIN, EASY = 3, len(_KINDS)
 

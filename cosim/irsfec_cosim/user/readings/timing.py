@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
 
-from ..interface import Interface
+from ...interface import Interface
+from ..bench.trials import Run, in_order
+from ..bench.verdicts import Judgement
 from .evidence import fit
 from .guesses import LONG_RESET, RESET_CLOCKS, SLOW_PACE, Guesses, ample_gap
-from .trials import Run, in_order
-from .verdicts import Judgement
 
 #: A core that cannot pause may still want up to this many clocks between frames.
 _FIXED_GAPS = 8

@@ -13,13 +13,13 @@ import numpy as np
 
 from irsfec import storage
 
-from ..interface import Interface
-from ..interface.beats import Array
-from ..simulators import Design, Simulator, SimulatorError
-from ..simulators.base import Command, call
+from ...interface import Interface
+from ...interface.beats import Array
+from ...simulators import Design, Simulator, SimulatorError
+from ...simulators.base import Command, call
+from ..ports.wiring import Wiring
 from .adapter import STATES, TOP, adapter, outputs, plusargs
 from .script import Script
-from .wiring import Wiring
 
 #: In a trace, a bit that is x or z.
 UNKNOWN = 2

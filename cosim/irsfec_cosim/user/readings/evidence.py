@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..interface import in_wire_order
-from ..interface.beats import Array
-from .frames import PLAIN
-from .verdicts import Check, Judgement
+from ...interface import in_wire_order
+from ...interface.beats import Array
+from ..bench.frames import PLAIN
+from ..bench.verdicts import Check, Judgement
 
 #: A later reading that is not quite right must have this much more right than an earlier one.
 _CHANCE = 0.1

@@ -14,13 +14,13 @@ from numpy.random import Generator
 
 from irsfec.draws import Draws
 
-from ..devices.device import Exchange, Load
-from ..devices.scenarios import LINE_RATE, SCENARIOS, Trial
-from ..regression.stimulus import damaged, random_messages
+from ...devices.device import Exchange, Load
+from ...devices.scenarios import LINE_RATE, SCENARIOS, Trial
+from ...regression.stimulus import damaged, random_messages
+from ..ports.wiring import Wiring
 from .adapter import STATES, outputs, scripted
 from .frames import Frames
 from .trials import Run, Setup, in_order
-from .wiring import Wiring
 
 EVERY_PLACE, RANDOM = "every-place", "random"
 #: A trace has a byte for each bit at each clock. This many make a batch.

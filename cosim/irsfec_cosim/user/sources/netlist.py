@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from functools import cache
 
-from ..simulators import SimulatorError
+from ...simulators import SimulatorError
 
 #: Those of Verilog-2005 that VHDL allows as names. GHDL would write them as they are.
 KEYWORDS = frozenset(

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from irsfec import IRSCode
 
+from ..sources.top import Module
 from .proposal import looks_active_low
-from .sources import Module
 
 #: Each role's direction, and the port that has it on our own cores.
 ROLES = {

@@ -9,17 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ..devices.device import Exchange
-from ..devices.scenarios import LINE_RATE, Trial
-from ..harness.plan import Phase
-from ..interface import Interface
-from ..judge.compare import Mismatch
+from ...devices.device import Exchange
+from ...devices.scenarios import LINE_RATE, Trial
+from ...harness.plan import Phase
+from ...interface import Interface
+from ...judge.compare import Mismatch
+from ..ports.wiring import Wiring
 from .frames import Frames
 from .observation import NEVER, Observation, Played
 from .player import Player
 from .script import Waits, write_script
 from .verdicts import Judgement
-from .wiring import Wiring
 
 
 def in_order(count: int, phases: Sequence[Phase] = ()) -> Trial:

@@ -9,13 +9,13 @@ import numpy as np
 
 from irsfec.draws import Draws
 
-from ..devices.scenarios import Trial
-from ..harness.plan import AFTER_VALID, Phase
-from ..interface import Interface, in_wire_order
-from ..interface.beats import Array
+from ...devices.scenarios import Trial
+from ...harness.plan import AFTER_VALID, Phase
+from ...interface import Interface, in_wire_order
+from ...interface.beats import Array
+from ..ports.wiring import Wiring
 from .adapter import CHUNK_BITS, scripted
 from .frames import Frames
-from .wiring import Wiring
 
 #: The receiver's levels, as in ``adapter.v``.
 _STOPPED, _READY, _AFTER_VALID, _FROZEN = b"0123"

@@ -7,7 +7,7 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..simulators import SimulatorError, find_tool
+from ...simulators import SimulatorError, find_tool
 from . import netlist
 from .file_lists import read_text
 

@@ -10,8 +10,8 @@ import itertools
 from collections.abc import Iterator
 from importlib import resources
 
-from ..interface import Interface
-from .wiring import ROLES, Pins, Wiring, width_of
+from ...interface import Interface
+from ..ports.wiring import ROLES, Pins, Wiring, width_of
 
 TOP = "irsfec_adapter"
 #: The inputs that a script drives, from the highest bits of a slot down.

@@ -11,14 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..interface import Interface
-from ..interface.beats import Array
-from ..interface.interface import CHOICES
+from ...interface import Interface
+from ...interface.beats import Array
+from ...interface.interface import CHOICES
+from ..bench.observation import NEVER
+from ..bench.verdicts import Judgement
+from ..ports.wiring import DATA, MARKS
 from .evidence import carried, is_better, verdict_fit, works
 from .guesses import Guesses, output_lanes
-from .observation import NEVER
-from .verdicts import Judgement
-from .wiring import DATA, MARKS
 
 _OUT_PACES = range(2, 17)
 #: The most clocks by which a verdict may be off.

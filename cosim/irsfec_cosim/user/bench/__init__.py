@@ -1,0 +1,1 @@
+"""Playing frames on a core under one reading, and holding its outputs to the model."""

@@ -1,0 +1,1 @@
+"""The search for the reading that fits a core, and what is left in doubt."""
