@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal, get_args
 
@@ -58,6 +58,8 @@ class DecodeResult:
     #: ``(...)``: the frame is ok, and Algorithm 2 on all rows produced it. In hybrid mode these
     #: are the frames that only collaborative decoding saved.
     collaborative: NDArray[np.bool_]
+    #: ``(...)``: the number of bits changed, as they are on the wire.
+    bit_error_count: NDArray[np.int32] = field(default_factory=lambda: np.zeros((), np.int32))
 
 
 def check_mode(mode: object) -> None:

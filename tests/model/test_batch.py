@@ -41,6 +41,7 @@ def assert_equals_reference(code, words, erasures, mode, **policy):
             "error_columns": [column in trace.error_columns for column in range(code.n)],
             "error_count": len(trace.error_columns),
             "row_error_count": (word != trace.codeword).sum(axis=1).tolist(),
+            "bit_error_count": sum(int(x).bit_count() for x in (word ^ trace.codeword).flat),
             "row_ok": trace.row_ok,
             "reason": trace.reason,
             "collaborative": trace.collaborative,

@@ -38,6 +38,8 @@ def check_against_reference(code, received, erased):
         assert trace.error_columns == np.flatnonzero(result.error_columns[i]).tolist()
         sizes += [len(solution.rows) for solution in trace.solutions[code.depth + 1 :]]
     assert np.array_equal(result.row_error_count, (result.codeword != received).sum(axis=2))
+    flipped = np.bitwise_count(result.codeword ^ received)
+    assert np.array_equal(result.bit_error_count, flipped.sum(axis=(1, 2)))
     assert np.array_equal(result.codeword[~result.row_ok], received[~result.row_ok])
     return sizes
 

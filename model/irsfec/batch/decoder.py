@@ -72,6 +72,7 @@ def _iterate(
         ("error_columns", changed.any(axis=1)),
         ("error_count", changed.any(axis=1).sum(axis=1)),
         ("row_error_count", changed.sum(axis=2)),
+        ("bit_error_count", _bits(codeword, words)),
         ("row_ok", solved),
         ("reason", reasons[frames, solved.argmin(axis=1)] * ~ok),
     ):
@@ -85,7 +86,7 @@ def _decode(
     frames, rule = len(received), policy.rule(code, erased is not None) if together else None
     codeword = np.empty(received.shape, code.dtype)
     error_columns = np.zeros((frames, code.n), np.bool_)
-    error_count = np.zeros(frames, np.int32)
+    error_count, bit_error_count = np.zeros((2, frames), np.int32)
     row_error_count = np.zeros((frames, code.depth), np.int32)
     reasons = np.empty((frames, code.depth), np.uint8)
     for chunk in chunks(code, frames):
@@ -101,6 +102,7 @@ def _decode(
         )
         if row_error_count[chunk].any():
             error_count[chunk] = error_columns[chunk].sum(axis=1, dtype=np.uint16)
+            bit_error_count[chunk] = _bits(codeword[chunk], received[chunk])
     row_ok = reasons == 0
     reason = reasons[np.arange(frames), row_ok.argmin(axis=1)]
     ok = reason == 0
@@ -110,11 +112,20 @@ def _decode(
         "error_columns": error_columns,
         "error_count": error_count,
         "row_error_count": row_error_count,
+        "bit_error_count": bit_error_count,
         "row_ok": row_ok,
         "reason": reason,
         "row_reasons": reasons,
         "collaborative": ok & together,
     }
+
+
+def _bits(codeword: Array, received: Array) -> Array:
+    """The bits in which each frame differs, counted eight bytes at a time."""
+    frames, size = len(codeword), codeword[0].size
+    flipped = np.zeros((frames, -(-size // 8) * 8), codeword.dtype)
+    flipped[:, :size] = (codeword ^ received.astype(codeword.dtype, copy=False)).reshape(frames, size)
+    return np.asarray(np.bitwise_count(flipped.view(np.uint64)).sum(axis=1, dtype=np.int32))
 
 
 class _Decoder:

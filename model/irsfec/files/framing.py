@@ -52,15 +52,16 @@ class Checked:
         counts = np.zeros((len(self.broken), 3), np.int32)
         if len(frames := np.flatnonzero(self.ok & (self.result.error_count > 0))):
             own = slice(None) if len(frames) == len(counts) else frames
-            errors = self.result.codeword[own] ^ self.batch.frames[own]
             counts[own, 0] = self.result.error_count[own]
             counts[own, 1] = self.result.row_error_count[own].sum(axis=1)
+            counts[own, 2] = self.result.bit_error_count[own]
             if PUNCTURED in stream.pattern:
                 sent = np.frombuffer(stream.pattern, np.uint8) != PUNCTURED
+                errors = self.result.codeword[own] ^ self.batch.frames[own]
                 errors *= to_frames(sent, stream.code.depth, stream.code.n)
                 counts[own, 0] = errors.any(axis=1).sum(axis=1)
                 counts[own, 1] = np.count_nonzero(errors, axis=(1, 2))
-            counts[own, 2] = np.bitwise_count(errors).sum(axis=(1, 2), dtype=np.int32)
+                counts[own, 2] = np.bitwise_count(errors).sum(axis=(1, 2), dtype=np.int32)
         return counts
 
     def by_mode(self, code: IRSCode, policy: Policy) -> dict[Mode, int]:
