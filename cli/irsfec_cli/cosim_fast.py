@@ -69,7 +69,7 @@ def _show(cores: list[dict[str, Any]], command: str, rtl: dict[str, Any]) -> Non
             (
                 core["core"],
                 *(f"{core[key]:,}" for key in ("frames", "flagged", "clocks")),
-                f"{core['clocks'] / core['seconds']:,.0f}",
+                f"{core['clocks'] / core['seconds']:,.0f}" if core["seconds"] else "",
             )
             for core in cores
         ),

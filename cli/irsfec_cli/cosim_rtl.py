@@ -77,6 +77,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--save-settings", type=Path, metavar="FILE", help="write all that was given and found")
 
     add = parser.add_argument_group("its timing, which is found unless it is given").add_argument
+    whole: dict[str, Any] = {"dest": "message_only", "action": "store_false", "default": None}
+    add("--no-message-only", **whole, help="the decoder gives its parity too")
     for name, (choices, meaning) in _TIMING.items():
         kind: dict[str, Any] = {"choices": choices} if choices else {"type": int, "metavar": "N"}
         add("--" + name.replace("_", "-"), **kind, help=meaning)

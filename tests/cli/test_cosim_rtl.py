@@ -259,5 +259,7 @@ def test_a_long_regression_of_a_users_core(cosim, irsfec):
     (core,) = done.json["cores"]
     assert done.status == 1 and core["frames"] > 50 and "stage message" in core["mismatch"]
     assert ElementTree.parse("a.xml").find("testsuite").get("failures") == "1"
+    single = cosim(f"{ENCODER} --sim verilator --fast --frames 50000 --json --workers 1")
+    assert single.json["cores"][0]["mismatch"] == core["mismatch"]
     alone = irsfec(*shlex.split(core["frame_replay"])[1:], "--sim", "icarus")
     assert alone.status == 1 and "frame 0 (regression), stage message" in alone.out

@@ -40,10 +40,11 @@ def asked(top, bug=0, **options):
         ("low_active", {"in_valid": "!in_valid", "failed": "!fail_n"}, "in_valid is active low"),
         ("twins", {"out_data": "q"}, "q has the data"),
         ("coasting", {"enable_lag": 2}, "enable stops the outputs 2 clocks late"),
-        ("gated_input", {"in_valid": "en"}, None),
+        ("gated_input", {"in_valid": "en"}, "en only says that there is a symbol"),
         ("restarted", {"start_pulse": "alone"}, "start is high only to start a frame"),
         ("split", {"in_parity": "ecc", "parity_order": "high-first"}, None),
         ("flagging", {"status_beat": "last"}, None),
+        ("held", {"reset_active": "low"}, None),
         ("tallying", {"count": "bits"}, None),
         ("nameless", {"slots": "message", "latency": 0}, None),
     ],
@@ -111,6 +112,7 @@ def test_a_false_alarm_is_called_that():
     ("top", "bug", "code", "hint"),
     [
         ("nameless", 1, CODE, None),
+        ("swapping_encoder", 0, CODE, "in reverse order"),
         ("restarted", 0, IRSCode(m=3, n=7, k=5, poly=0b1011, first_root=0), "first_root = 1, but"),
     ],
 )
@@ -144,9 +146,11 @@ def test_a_wrong_parity_fails_with_no_timing_made_up(top, bug, code, hint):
             "coasting",
             1,
             "does not pause",
-            {"skip": ["stalls", "reset"]},
+            {"tie": {"enable": 1}},
             {"port": {"enable": "enable"}},
         ),
+        ("swapping_decoder", 0, "has room", {"message_only": True}, {"message_only": False}),
+        ("two_flags", 0, "bist_fail does not", {"port": {"failed": "out_fail"}}, None),
         ("twins", 2, "no reading", None, {"core": "decoder", "port": {"out_data": "q"}}),
     ],
 )

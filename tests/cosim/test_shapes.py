@@ -207,14 +207,13 @@ def test_bad_settings_are_refused_by_name(tmp_path, text, cause):
         read_settings(tmp_path / "core.toml")
 
 
-def test_a_long_regression_finds_the_same_fault_with_any_workers():
-    options = {"top": "enabled", "frames": 9000, "timeout": 300}
-    (sound,) = regress(CODE, FILES, **options).cores
+def test_a_long_regression_has_all_that_a_default_run_finds():
+    options = {"top": "enabled", "timeout": 300}
+    (sound,) = regress(CODE, FILES, **options, frames=9000, workers=2).cores
     assert (sound.passed, sound.frames) == (True, 9000) and 0 < sound.flagged < 9000
-    one, two = (regress(CODE, FILES, **options, parameter={"BUG": 1}, workers=n) for n in (1, 2))
-    assert one.cores[0].mismatch == two.cores[0].mismatch and "stalls" in one.cores[0].mismatch
-    with pytest.raises(AssertionError, match="decoder, frame"):
-        one.check()
+    short = regress(CODE, FILES, **options, frames=1, parameter={"BUG": 1})
+    with pytest.raises(AssertionError, match=r"decoder, frame \d+, stalls"):
+        short.check()
 
 
 def test_our_own_cores_from_python(tmp_path):

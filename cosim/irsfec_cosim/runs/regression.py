@@ -21,7 +21,7 @@ from ..regression.bench import generated_design
 from ..simulators import Verilator
 from ..user.bench.player import Player
 from ..user.examination import Examination
-from ..user.job import UserCore
+from ..user.job import UserCore, summary
 from ..user.settings import OPTIONAL_SCENARIOS
 from ..vectors import directed_set, write_set
 from .choices import AnyPath, Code, Tell, code_of, quietly, taken
@@ -101,7 +101,11 @@ def regress(
     described = None
     with tempfile.TemporaryDirectory(prefix="irsfec-") as scratch:
         if rtl:
-            job, described = _users(code_of(code), rtl, options, seed, Path(scratch), progress)
+            job, described, early = _users(
+                code_of(code), rtl, options, seed, Path(scratch), progress
+            )
+            if early:
+                return RegressionResult((_result(job.ports, early),), described)
             jobs = [job]
         else:
             jobs = list(_ours(code_of(code), generated, options, Path(scratch), progress))
@@ -160,8 +164,11 @@ def _users(
     seed: int,
     scratch: Path,
     progress: Tell,
-) -> tuple[UserCore, dict[str, Any]]:
-    """The reading is found here, as in a default run, and the workers are told it."""
+) -> tuple[UserCore, dict[str, Any], Regression | None]:
+    """All of a default run but its random frames. The workers are told the reading.
+
+    :returns: the job, the JSON's ``rtl``, and the failure if there is one already.
+    """
     hardware, settings = split_options(rtl, options)
     vectors = directed_set(code, seed, None, HardwareOptions(**hardware))
     exam = Examination(
@@ -171,8 +178,7 @@ def _users(
     scenarios = (LINE_RATE, *(name for name in OPTIONAL_SCENARIOS if name not in left))
     _, failed = play_all(exam, scenarios, 0)
     exam.cause(failed)
-    # Frames that are known to fail come first, so that no short regression passes the core.
-    setup = failed[0].setup if failed else exam.setup
+    setup = exam.setup
     job = UserCore(
         Parcel.pack(setup.player.build(setup.wiring)[1]),
         replace(setup, player=Player(Verilator(), Path())),
@@ -182,7 +188,7 @@ def _users(
         exam.load(),
         scenarios,
     )
-    return job, describe(exam, left)
+    return job, describe(exam, left), summary(failed[0]) if failed else None
 
 
 def _result(ports: Ports, total: Regression) -> CoreResult:

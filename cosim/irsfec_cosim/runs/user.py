@@ -199,6 +199,11 @@ def _assumed(exam: Examination) -> list[str]:
     """Where the reading is not the plain one, and the user did not ask for that."""
     wiring, interface, given = exam.wiring, exam.setup.interface, exam.settings.pins
     found = list(wiring.assumed)
+    # Unless a valid counts the beats, a parity might have been there to compare.
+    whole = dataclasses.replace(interface, message_only=False).output_beats
+    hidden = wiring.clocked and ("out_valid" not in wiring or whole == interface.output_beats > 1)
+    if interface.message_only and hidden and "message_only" not in exam.finding.guesses.pins:
+        found.append("it gives only the message")
     if interface.start_pulse == "alone" and "start_pulse" not in given and "in_first" in wiring:
         found.append(f"{wiring.name('in_first')} is high only to start a frame")
     if interface.enable_lag and "enable_lag" not in given:

@@ -10,10 +10,12 @@ from numpy.random import Generator
 from ..devices.device import Load
 from ..regression import Parcel, Ports, Regression
 from ..simulators import Verilator
-from .bench.frames import Frames
 from .bench.player import Player
-from .bench.trials import Setup
+from .bench.trials import Run, Setup
 from .bench.volume import in_traffic, most_frames, random_frames
+
+#: So few that a regression of the default length has every scenario twice.
+_BATCH_FRAMES = 1000
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,7 @@ class UserCore:
     """Each batch has the traffic of one scenario, and they take turns."""
 
     parcel: Parcel
-    #: The first batch starts with its frames, since random ones may never meet their cases.
-    #: Each worker puts in a player of its own.
+    #: Each worker puts in a player of its own, and each batch its frames.
     setup: Setup
     ports: Ports
     load: Load
@@ -31,7 +32,7 @@ class UserCore:
     @property
     def batch_frames(self) -> int:
         """The most frames in a batch."""
-        return max(len(self.setup.frames), most_frames(self.setup.wiring, self.load))
+        return min(most_frames(self.setup.wiring, self.load), _BATCH_FRAMES)
 
     def prepare(self, folder: Path) -> Setup:
         """Compile the core."""
@@ -41,25 +42,19 @@ class UserCore:
 
     def play(self, prepared: Setup, index: int, frames: int, rng: Generator) -> Regression:
         """Each batch starts from another power-up state."""
-        drawn = random_frames(prepared, rng, frames)
-        if not index:
-            drawn = _led_by(prepared.frames, drawn)
         scenario = self.scenarios[index % len(self.scenarios)]
-        run = in_traffic(prepared, self.load, scenario, drawn, rng)
-        found = Regression(frames, run.judgements[-1].seen.played.last_clock)
-        if run.mismatches:
-            found.frames = frame = run.mismatches[0].frame or 0
-            found.difference = f"{scenario}, {run.mismatches[0]}"
-            erased = drawn.erased[frame] if prepared.interface.erasures else None
-            found.culprit = drawn.inputs[frame], erased
-        found.flagged = int(drawn.failed[: found.frames].sum())
-        return found
+        drawn = random_frames(prepared, rng, frames)
+        return summary(in_traffic(prepared, self.load, scenario, drawn, rng))
 
 
-def _led_by(first: Frames, rest: Frames) -> Frames:
-    """As many frames as ``rest`` has."""
-    arrays = {}
-    for name in ("inputs", "erased", "outputs", "status", "flipped", "spoilt"):
-        arrays[name] = getattr(rest, name).copy()
-        arrays[name][: len(first)] = getattr(first, name)[: len(rest)]
-    return replace(rest, **arrays)
+def summary(run: Run) -> Regression:
+    """A run as a batch of a regression."""
+    frames = run.setup.frames
+    found = Regression(len(frames), run.judgements[-1].seen.played.last_clock)
+    if run.mismatches:
+        found.frames = frame = run.mismatches[0].frame or 0
+        found.difference = f"{run.scenario}, {run.mismatches[0]}"
+        erased = frames.erased[frame] if run.setup.interface.erasures else None
+        found.culprit = frames.inputs[frame], erased
+    found.flagged = int(frames.failed[: found.frames].sum())
+    return found

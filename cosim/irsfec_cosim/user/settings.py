@@ -18,7 +18,7 @@ from ..interface import Interface
 from ..interface.interface import CHOICES
 from ..judge.compare import ON_FAILURE
 from ..vectors.vectorset import DECODING, UNSTATED
-from .ports.wiring import Wiring
+from .ports.wiring import DATA, VERDICTS, Wiring
 from .sources.top import nearest
 
 FORMAT = "irsfec-core/1"
@@ -154,6 +154,8 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
     except ValueError as error:
         raise ValueError(f"{file}: {error}") from None
     own = {key: getattr(settings, key) for key in table.keys() - {*PINS}}
+    if settings.port.keys() & {*DATA} and not settings.port.keys() & {*VERDICTS}:
+        own["port"] = {**settings.port, "failed": ""}  # All roles were saved, so none is added.
     paths = {key: [file.parent / item for item in own[key]] for key in _PATHS if key in own}
     return {**others, **own, **settings.pins, **paths}
 

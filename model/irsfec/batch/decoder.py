@@ -124,7 +124,8 @@ def _bits(codeword: Array, received: Array) -> Array:
     """The bits in which each frame differs, counted eight bytes at a time."""
     frames, size = len(codeword), codeword[0].size
     flipped = np.zeros((frames, -(-size // 8) * 8), codeword.dtype)
-    flipped[:, :size] = (codeword ^ received.astype(codeword.dtype, copy=False)).reshape(frames, size)
+    flipped[:, :size] = received.reshape(frames, size)
+    flipped[:, :size] ^= codeword.reshape(frames, size)
     return np.asarray(np.bitwise_count(flipped.view(np.uint64)).sum(axis=1, dtype=np.int32))
 
 

@@ -92,3 +92,28 @@ module nameless #(parameter BUG = 0) (input clk, rst, input [2:0] din, output [2
   end
   assign dout = slot < 5 ? din : word[3*slot+:3];
 endmodule
+
+// Its reset is active low, and the input passes while it is held there.
+module held #(parameter BUG = 0) (input clk, reset, input [2:0] din, output [2:0] dout);
+  nameless inner (.clk(clk), .rst(!reset), .din(din), .dout(dout));
+endmodule
+
+// A whole word each way, with its parity symbols swapped.
+module swapping_decoder #(parameter BUG = 0) (input [20:0] code, output [20:0] data);
+  `include "rs.vh"
+  wire [22:0] result = decoded(code);
+  assign data = {result[17:15], result[20:18], result[14:0]};
+endmodule
+
+// The same in an encoder, which has the right parity on a second output.
+module swapping_encoder #(parameter BUG = 0) (input [14:0] message, output [20:0] code, output [5:0] parity);
+  `include "rs.vh"
+  wire [20:0] word = encoded(message);
+  assign {code, parity} = {word[17:15], word[20:18], word[14:0], word[20:15]};
+endmodule
+
+// Two outputs are named like a flag, and the first is not the one.
+module two_flags #(parameter BUG = 0) (input clk, rst, in_valid, input [2:0] din, output bist_fail, `OUTPUTS);
+  `ENGINE(1'b1, in_valid, din)
+  assign {bist_fail, out_valid, out_fail, dout} = {1'b0, giving, failed, corrected};
+endmodule

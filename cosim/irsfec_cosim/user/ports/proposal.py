@@ -19,7 +19,7 @@ _ONE_BIT: _Patterns = {
     "input": {
         "clock": (r"(clk|clock)(?!_?(en|[nb2]$))", *_CLOCK),
         "clock_n": _CLOCK,
-        "reset": (r"rst|reset|^n?clr|clear",),
+        "reset": (r"(?<!fi|bu)rst|reset|^n?clr|clear",),
         "enable": (r"(clk|clock)_?en|^a?ck?e$|^[io]?_?ce(_i)?$|^en(a|able)?$",),
         "in_valid": (*_VALID, _ENABLE),
         "in_first": _FIRST,
@@ -72,6 +72,8 @@ def propose(
             sized = [name for name, bits in free.items() if least <= bits <= (most or bits)]
             if role == "in_parity":
                 sized = [name for name in sized if free[name] == code.m * sum(code.parity)]
+            elif role == "failed":
+                sized = [name for name in sized if free[name] in (1, code.depth)]
             elif role == "in_data":  # A parity may be the wider of the two, or be named data too.
                 parity = _SYMBOLS["input"]["in_parity"][0]
                 sized = [name for name in sized if not _fits(name, parity)] or sized
@@ -82,6 +84,8 @@ def propose(
             if names and role not in taken and role not in found and not guess:
                 found[role] = name = max(names, key=free.__getitem__)
                 del free[name]
+    if widths.get(found.get("out_data", ""), 0) >= code.m * code.depth * code.n:
+        found.pop("out_parity", None)  # The whole word has its parity, which must be right too.
     # With no other strobe, a "chip enable" says when there is a symbol.
     strobes = {"in_valid", "in_first"} & {*found, *taken}
     if not strobes and "cl" not in found.get("enable", "cl").lower():
@@ -105,7 +109,16 @@ def is_vague(name: str, role: str) -> bool:
     """Whether a name suggested this role, but may well mean something else."""
     if role in ("enable", "in_valid"):
         return _fits(name, _ENABLE)
-    return not _fits(name, r"first|last|[se]o[pf]")
+    if role in ("failed", "ok"):
+        return _fits(name, "syn") or not _fits(name, "fail|uncor|unrec|success|dec")
+    if role in ("out_data", "out_parity"):
+        return _fits(name, "dbg|debug") or not _fits(name, _SYMBOLS["output"][role][0])
+    return _fits(name, "msg|mess|info|par") or not _fits(name, r"first|last|[se]o[pf]")
+
+
+def looks_like_a_flag(name: str) -> bool:
+    """Whether an output could have been proposed as ``failed`` or ``ok``."""
+    return any(_fits(name, _ONE_BIT["output"][role][0]) for role in ("failed", "ok"))
 
 
 def looks_like_a_verdict(name: str) -> bool:

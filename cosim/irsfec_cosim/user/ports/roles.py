@@ -62,7 +62,7 @@ def wirings(
             errors.append(error)
             continue
         found.append(first)
-        for other in _others(first, wire(first.core, only_verdicts=False)):
+        for other in () if first.distance else _others(first, wire(first.core, False)):
             with contextlib.suppress(ValueError):
                 check(other)
                 found.append(other)
@@ -106,16 +106,19 @@ def _completed(given: Wiring, code: IRSCode, mentioned: set[str], only_verdicts:
 
 def _others(first: Wiring, fullest: Wiring) -> Iterator[Wiring]:
     """With the outputs that the user left out, and with an enable read the other way."""
-    distance = first.distance + _UNLIKELY
     if fullest.roles != first.roles:
-        yield replace(first, roles=fullest.roles, proposed=fullest.proposed, distance=distance)
-    for role, other in ("enable", "in_valid"), ("in_valid", "enable"):
+        yield replace(first, roles=fullest.roles, proposed=fullest.proposed, distance=_UNLIKELY)
+    for role, other, meaning in (
+        ("enable", "in_valid", "only says that there is a symbol"),
+        ("in_valid", "enable", "stops the whole core"),
+    ):
         if role in first.proposed and other not in first and looks_like_an_enable(first.name(role)):
             yield replace(
                 first,
                 roles={other if r == role else r: pins for r, pins in first.roles.items()},
                 proposed=tuple(other if r == role else r for r in first.proposed),
-                distance=distance,
+                assumed=(f"{first.name(role)} {meaning}",),
+                distance=_UNLIKELY,
             )
 
 

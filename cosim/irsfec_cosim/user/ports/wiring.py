@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from irsfec import IRSCode
 
@@ -80,6 +80,8 @@ class Wiring:
     core_guessed: bool = False
     #: Where it departs from what the names suggest, in words.
     assumed: tuple[str, ...] = ()
+    #: By role, the port that was proposed first, where another has taken its place.
+    displaced: Mapping[str, str] = field(default_factory=dict)
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
@@ -168,7 +170,8 @@ class Wiring:
             pins = Pins(name, name, 0, width_of(self.module, name))
             if self.module.ports[name].direction == "output" and _lanes(pins.width, code):
                 assumed = (*self.assumed, f"{name} has the {role.removeprefix('out_')}")
-                found.append(replace(self, roles={**self.roles, role: pins}, assumed=assumed))
+                roles, displaced = {**self.roles, role: pins}, {role: self.name(role)}
+                found.append(replace(self, roles=roles, assumed=assumed, displaced=displaced))
         return found
 
     def lanes(self, role: str, code: IRSCode) -> list[int]:

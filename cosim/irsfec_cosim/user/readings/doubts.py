@@ -5,11 +5,10 @@ from __future__ import annotations
 import shlex
 from collections.abc import Iterator, Sequence
 
-from ...devices.scenarios import LINE_RATE
 from ...interface import Interface
 from ..bench.trials import Run
 from ..bench.verdicts import Judgement
-from ..ports.proposal import is_vague, looks_active_low
+from ..ports.proposal import is_vague, looks_active_low, looks_like_a_flag
 from ..ports.wiring import DATA, MARKS, VERDICTS, Wiring
 from ..settings import as_options, pins_of
 from .evidence import carried, tells, works
@@ -52,16 +51,14 @@ def questions(finding: Finding, failed: Sequence[Run]) -> Iterator[Question]:
         yield from _about_the_data(finding)
     elif all(mismatch.stage in ("status", "framing") for mismatch in mismatches):
         yield from _about_the_outputs(finding)
-    elif not finding.pauses and failed[0].scenario not in (LINE_RATE, "gaps"):
+    elif not finding.pauses and failed[0].scenario in ("stalls", "reset"):
         yield from _about_an_enable(finding.easy.wiring, mismatches[0])
 
 
 def _about_the_data(finding: Finding) -> Iterator[Question]:
     """The easy frames are wrong, and something that was guessed could be the cause."""
     guesses, easy, wiring = finding.guesses, finding.easy, finding.easy.wiring
-    rivals = any(wiring.rivals(role, guesses.code) for role in DATA)
-    # What looks like a decoder that corrects nothing may be an encoder that never ends a message.
-    if carried(easy) and not rivals and not (wiring.core_guessed and easy.interface.decodes):
+    if carried(easy) and not _may_be_misread(finding):
         return
     roles = [role for role in wiring.proposed if role not in _BESIDE or role == wiring.pulse]
     timing = pins_of(wiring, easy.interface).items() if wiring.clocked else ()
@@ -69,22 +66,33 @@ def _about_the_data(finding: Finding) -> Iterator[Question]:
     if not (roles or wiring.core_guessed or found.keys() & _BOUNDED):
         return
     assumed = [f"--core {wiring.core}", _ports(wiring, *roles), as_options(found)]
-    spare = f"; no role was found for {', '.join(wiring.unused)}" * bool(wiring.unused)
     which = "which it is with --core encoder or --core decoder, and " * wiring.core_guessed
     yield Question(
         f"no reading of {wiring.module.name} gets the easy frames right",
         " ".join(filter(None, assumed)),
-        _seen(easy) + spare,
+        _seen(easy) + _spare(wiring),
         f"Check --code. Then say {which}what is wrong in those options, by giving the right ones. "
         "With all of them given, the core is held to them.",
+    )
+
+
+def _may_be_misread(finding: Finding) -> bool:
+    """Whether a guess could spoil the arithmetic of frames that do come through."""
+    wiring, interface, pins = finding.easy.wiring, finding.easy.interface, finding.guesses.pins
+    return (
+        any(wiring.rivals(role, interface.outer) for role in DATA)
+        # What looks like a decoder that corrects nothing may be an encoder that ends no message.
+        or (wiring.core_guessed and interface.decodes)
+        # Symbols come through in any layout of a beat, and by chance at some pace.
+        or (interface.beat > 1 and "in_data" in wiring.proposed and "order" not in pins)
+        or (interface.out_pace not in (1, interface.pace) and "out_pace" not in pins)
     )
 
 
 def _about_a_pass(finding: Finding) -> Iterator[Question]:
     """A reading that goes against a clear name may be explaining a fault away."""
     wiring, interface = finding.easy.wiring, finding.easy.interface
-    role = wiring.verdict
-    if role and role in wiring.proposed:
+    for role in (role for role in ("failed", "ok", *MARKS) if role in wiring.proposed):
         pins, other = wiring.roles[role], wiring.flipped(role)
         if pins.inverted != looks_active_low(pins.name):
             yield Question(
@@ -93,6 +101,23 @@ def _about_a_pass(finding: Finding) -> Iterator[Question]:
                 "all frames are right with the other polarity",
                 f"Give {_ports(wiring, role)} if that is meant, or else {_ports(other, role)}.",
             )
+    for role, first in wiring.displaced.items():
+        if is_vague(wiring.name(role), role) and not is_vague(first, role):
+            other_port = f"--port {shlex.quote(f'{role}={first}')}"
+            yield Question(
+                f"{wiring.name(role)} is right, but {first} is the one that is named like {role}",
+                other_port,
+                f"{first} is wrong",
+                f"Give {_ports(wiring, role)} if that is meant, or else {other_port}.",
+            )
+    room = interface.out_beat >= interface.outer.depth * interface.outer.n
+    if interface.message_only and room and "message_only" not in finding.guesses.pins:
+        yield Question(
+            f"{wiring.name('out_data')} has room for the whole word, but only its message is right",
+            "--no-message-only",
+            "the parity's symbols are wrong",
+            "Give --message-only if that is meant, or else --no-message-only.",
+        )
     alone = interface.start_pulse == "alone" and "start_pulse" not in finding.guesses.pins
     if alone and not is_vague(name := wiring.name("in_first"), "in_first"):
         yield Question(
@@ -116,37 +141,46 @@ def _about_the_outputs(finding: Finding) -> Iterator[Question]:
         name, guessed = wiring.name(role), role in wiring.proposed
         if role in MARKS:
             unsure = guessed and is_vague(name, role) and bool(check.wrong.any(axis=1).all())
-        else:  # One that never moves is wrong wherever it is read.
-            moves = (levels != levels[-1])[(levels < 2).all(axis=1)].any()
-            unsure = (
-                moves and not tells(easy, check) and (guessed or not placed) and role != "status"
-            )
+        elif tells(easy, check):  # A flag on every frame with an error may mean just that.
+            frames = easy.frames
+            corrected = check.wrong.any(axis=1)[frames.changed.any(axis=(1, 2)) & ~frames.failed]
+            unsure = guessed and role != "count" and is_vague(name, role) and bool(corrected.all())
+        else:  # One that never moves is wrong wherever it is read, unless another is meant.
+            moves = bool((levels != levels[-1])[(levels < 2).all(axis=1)].any())
+            rivalled = guessed and role != "count" and any(map(looks_like_a_flag, wiring.unused))
+            unsure = rivalled or (moves and (guessed or not placed) and role != "status")
         if unsure:
             near = "" if role in MARKS else f", or within {MAX_DELAY} clocks of it"
             place = " with --status-beat and --status-delay" * (role not in MARKS)
             yield Question(
                 f"the data is right, but {name} does not behave as the role {role} does",
                 _ports(wiring, role),
-                f"it is not right with its frame{near}",
+                f"it is not right with its frame{near}{_spare(wiring)}",
                 f"Give {_ports(wiring, role)}{place} to hold it to that, "
-                f"or --port {role}= if it means something else.",
+                f"or else another port, or none: --port {role}=",
             )
 
 
 def _about_an_enable(wiring: Wiring, mismatch: object) -> Iterator[Question]:
     for role in ("enable", "in_valid"):
         if role in wiring.proposed and is_vague(name := wiring.name(role), role):
+            tie = shlex.quote(f"{name}={int(not wiring.roles[role].inverted)}")
+            otherwise = f"--tie {tie}" if role == "enable" else "--skip stalls"
             yield Question(
                 f"the frames are right only while {name} does not pause them",
                 _ports(wiring, role),
                 mismatch,
-                f"Give {_ports(wiring, role)} if it is meant to, or else --skip stalls.",
+                f"Give {_ports(wiring, role)} if it is meant to, or else {otherwise}.",
             )
 
 
 def _ports(wiring: Wiring, *roles: str) -> str:
     pairs = [f"{role}={pins}" for role, pins in wiring.roles.items() if role in roles]
     return f"--port {shlex.join(pairs)}" if pairs else ""
+
+
+def _spare(wiring: Wiring) -> str:
+    return f"; no role was found for {', '.join(wiring.unused)}" * bool(wiring.unused)
 
 
 def _seen(easy: Judgement) -> str:

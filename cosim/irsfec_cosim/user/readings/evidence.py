@@ -51,7 +51,7 @@ def is_better(later: Judgement, earlier: Judgement) -> bool:
     new, old = ((j.score == 1, works(j), carried(j)) for j in (later, earlier))
     if new != old:
         return new > old
-    return not new[2] and later.score > earlier.score + _CHANCE
+    return not new[2] and later.score > max(earlier.score + _CHANCE, 0.5)
 
 
 def fit(judgement: Judgement) -> float:

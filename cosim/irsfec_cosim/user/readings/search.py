@@ -177,11 +177,14 @@ class Search:
 
 
 def _is_near(guess: Guess, anchor: Guess) -> bool:
-    """Once symbols come through, much is known to be right, and far guesses are idle."""
+    """Once symbols come through, the valids are right, and far guesses are idle.
+
+    The reset may still be wrong: many cores pass their input on while they are held in it.
+    """
 
     def settled(own: Guess) -> tuple[object, ...]:
         valids = map(own.wiring.roles.get, ("in_valid", "out_valid"))
-        return own.interface.reset_active, *(bool(pins and pins.inverted) for pins in valids)
+        return tuple(bool(pins and pins.inverted) for pins in valids)
 
     new, old = guess.interface, anchor.interface
     counted = anchor.wiring.roles.keys() & {"in_valid", "out_valid", "in_first"}
