@@ -11,7 +11,7 @@ from ..bench.verdicts import Judgement
 from ..ports.proposal import is_vague, looks_active_low, looks_like_a_flag
 from ..ports.wiring import DATA, MARKS, VERDICTS, Wiring
 from ..settings import as_options, pins_of
-from .evidence import carried, tells, works
+from .evidence import carried, corrects, tells, works
 from .outputs import MAX_DELAY, best_verdicts
 from .search import Finding
 
@@ -58,7 +58,7 @@ def questions(finding: Finding, failed: Sequence[Run]) -> Iterator[Question]:
 def _about_the_data(finding: Finding) -> Iterator[Question]:
     """The easy frames are wrong, and something that was guessed could be the cause."""
     guesses, easy, wiring = finding.guesses, finding.easy, finding.easy.wiring
-    if carried(easy) and not _may_be_misread(finding):
+    if corrects(easy) or (carried(easy) and not _may_be_misread(finding)):
         return
     roles = [role for role in wiring.proposed if role not in _BESIDE or role == wiring.pulse]
     timing = pins_of(wiring, easy.interface).items() if wiring.clocked else ()
@@ -79,12 +79,13 @@ def _about_the_data(finding: Finding) -> Iterator[Question]:
 def _may_be_misread(finding: Finding) -> bool:
     """Whether a guess could spoil the arithmetic of frames that do come through."""
     wiring, interface, pins = finding.easy.wiring, finding.easy.interface, finding.guesses.pins
+    laid_out = "in_data" not in wiring.proposed or "order" in pins
     return (
         any(wiring.rivals(role, interface.outer) for role in DATA)
         # What looks like a decoder that corrects nothing may be an encoder that ends no message.
         or (wiring.core_guessed and interface.decodes)
         # Symbols come through in any layout of a beat, and by chance at some pace.
-        or (interface.beat > 1 and "in_data" in wiring.proposed and "order" not in pins)
+        or (interface.beat > 1 and not laid_out)
         or (interface.out_pace not in (1, interface.pace) and "out_pace" not in pins)
     )
 
@@ -148,7 +149,8 @@ def _about_the_outputs(finding: Finding) -> Iterator[Question]:
         else:  # One that never moves is wrong wherever it is read, unless another is meant.
             moves = bool((levels != levels[-1])[(levels < 2).all(axis=1)].any())
             rivalled = guessed and role != "count" and any(map(looks_like_a_flag, wiring.unused))
-            unsure = rivalled or (moves and (guessed or not placed) and role != "status")
+            vague = guessed and (role == "count" or is_vague(name, role))
+            unsure = rivalled or (moves and (vague or not placed) and role != "status")
         if unsure:
             near = "" if role in MARKS else f", or within {MAX_DELAY} clocks of it"
             place = " with --status-beat and --status-delay" * (role not in MARKS)

@@ -46,6 +46,15 @@ def carried(judgement: Judgement) -> int:
     return sent.shape[1] * bool(differs.sum(axis=1)[compared].max() <= allowed)
 
 
+def corrects(judgement: Judgement) -> bool:
+    """Whether a decoder gives whole frames, and puts most of their wrong symbols right."""
+    if not judgement.interface.decodes or judgement.score <= 0.5 or judgement.owed:
+        return False
+    wrong = judgement.interface.delivered(judgement.frames.changed[_numbers(judgement)]) != 0
+    right = judgement.data.seen == judgement.data.due
+    return bool(2 * right[wrong].sum() > wrong.sum())
+
+
 def is_better(later: Judgement, earlier: Judgement) -> bool:
     """Whether a reading shows more than one that is likelier, and more than chance would."""
     new, old = ((j.score == 1, works(j), carried(j)) for j in (later, earlier))
