@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -54,7 +55,8 @@ def tables(folder: Path) -> dict[str, Table]:
         "burst",
         f"5 x RS(255,223) in bursts of {_BURST} symbols on average",
     )
-    return {"losses": _losses(), "gain": gains, "miscorrections": _miscorrections()}
+    counted = {"losses": _losses(), "impulses": _impulses(), "miscorrections": _miscorrections()}
+    return counted | {"gain": gains}
 
 
 def _run(name: str, label: str, points: Sequence[float], **options: Any) -> list[Result]:
@@ -75,6 +77,35 @@ def _losses() -> Table:
         results = _counted(name, f"row{number}", point, 10_000, **link)
         table.append((f"`{name}`", words, *(f"{result.frame_errors:,}" for result in results)))
     return table
+
+
+def _impulses() -> Table:
+    table: Table = [("Code", "Standard", "Hybrid", "Standard, with perfect erasure flags")]
+    for name in "10gbase-t1-x4", "25gbase-t1-x8":
+        code = preset(name)
+        assert isinstance(code, IRSCode)
+        ways: tuple[tuple[Mode, bool], ...] = (
+            ("independent", False),
+            ("hybrid", False),
+            ("independent", True),
+        )
+        table.append((f"`{name}`", *(str(_longest_impulse(code, *way)) for way in ways)))
+    return table
+
+
+def _longest_impulse(code: IRSCode, mode: Mode, flagged: bool) -> int:
+    """The most adjacent symbols that may be noise, with at most 1 % of 1,000 frames lost."""
+    size = code.depth * code.n
+
+    def loses(length: int) -> bool:
+        rng = np.random.default_rng([_SEED, length])
+        offsets = np.arange(size) - rng.integers(0, size - length + 1, (1000, 1))
+        hit = ((offsets >= 0) & (offsets < length)).reshape(-1, code.n, code.depth).swapaxes(1, 2)
+        noise = hit * rng.integers(0, 1 << code.m, hit.shape, code.dtype)
+        result = code.decode(noise, hit if flagged else None, mode)
+        return bool((~result.ok | result.codeword.any(axis=(1, 2))).mean() > 0.01)
+
+    return bisect.bisect(range(1, size), False, key=loses)
 
 
 def _miscorrections() -> Table:

@@ -13,7 +13,7 @@ from irsfec.result import Mode
 
 from .shape import COLUMN, Shape, synthesis_clocks
 
-MIN_M, MAX_M, MAX_DEPTH, MAX_PARITY, MAX_ENGINES = 3, 12, 256, 64, 64
+MIN_M, MAX_M, MAX_DEPTH, MAX_PARITY, MAX_ENGINES = 3, 12, 256, 128, 64
 #: The most rows that the stages hold side by side, in whole columns.
 MAX_COLUMN = 16
 MAX_BEAT = 256

@@ -12,6 +12,7 @@ from .field import CCSDS_POLY
 
 _CCSDS = {"m": 8, "n": 255, "poly": CCSDS_POLY, "root_step": 11, "dual_basis": True}
 _CCSDS_DEPTHS = (1, 2, 3, 4, 5, 8)
+_T1 = {"m": 10, "poly": 0x409}
 
 _OUTER: dict[str, dict[str, Any]] = {
     "c1-outer": {"m": 6, "n": 63, "k": (54,) * 2, "poly": 0x43, "first_root": 54},
@@ -22,6 +23,8 @@ _OUTER: dict[str, dict[str, Any]] = {
     "otn": {"m": 8, "n": 255, "k": (239,) * 16, "poly": 0x11D},
     "kp4-x2": {"m": 10, "n": 544, "k": (514,) * 2, "poly": 0x409},
     "kp4-x4": {"m": 10, "n": 544, "k": (514,) * 4, "poly": 0x409},
+    **{f"10gbase-t1-x{i}": {**_T1, "n": 360, "k": (326,) * i} for i in (1, 2, 4)},
+    **{f"25gbase-t1-x{i}": {**_T1, "n": 936, "k": (846,) * i} for i in (1, 2, 4, 8)},
     "dvb": {"m": 8, "n": 204, "k": 188, "poly": 0x11D},
     "sector-512": {"m": 8, "n": 144, "k": (128,) * 4, "poly": 0x11D},
     "udo": {"m": 8, "n": 248, "k": (216,) * 38, "poly": 0x11D},

@@ -71,7 +71,7 @@ def test_two_configurations_compile_together(tmp_path):
         ({"m": 2, "n": 3, "k": 1, "poly": 7}, "m from 3 to 12"),
         ({"m": 13, "n": 30, "k": 20, "poly": 0x201B}, "m from 3 to 12"),
         ({"m": 8, "n": 30, "k": [20] * 17, "poly": 0x11D}, "depth of at most 16"),
-        ({"m": 8, "n": 255, "k": (200, 190), "poly": 0x11D}, "n - k of at most 64"),
+        ({"m": 8, "n": 255, "k": (200, 126), "poly": 0x11D}, "n - k of at most 128"),
     ],
 )
 def test_limits_are_named(arguments, message, tmp_path):

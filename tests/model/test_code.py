@@ -85,6 +85,8 @@ def test_the_weakest_row_limits_an_unbalanced_code():
         ("otn", (8, 15)),
         ("kp4-x2", (15, 20)),
         ("kp4-x4", (15, 24)),
+        ("10gbase-t1-x4", (17, 27)),
+        ("25gbase-t1-x8", (45, 80)),
         ("dvb", (8, 8)),
         ("sector-512", (8, 12)),
     ],

@@ -15,12 +15,13 @@ from irsfec.concatenated.code import outer_of
 from irsfec.field import CCSDS_POLY, is_primitive
 from irsfec.result import MODES
 
-#: The presets with no inner code. The ends of the DAB+ family stand for it.
+#: The presets with no inner code. The ends of a family of depths stand for it.
 PRESETS = [
     name
     for name in preset_names()
     if isinstance(preset(name), IRSCode)
     and (not name.startswith("dab-plus") or name in ("dab-plus-1", "dab-plus-24"))
+    and name not in ("10gbase-t1-x2", "25gbase-t1-x2", "25gbase-t1-x4")
 ]
 #: NumPy generators for property-based tests.
 generators = st.integers(0, 2**32 - 1).map(np.random.default_rng)
