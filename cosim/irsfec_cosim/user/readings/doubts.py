@@ -144,7 +144,7 @@ def _about_the_outputs(finding: Finding) -> Iterator[Question]:
             unsure = guessed and is_vague(name, role) and bool(check.wrong.any(axis=1).all())
         elif tells(easy, check):  # A flag on every frame with an error may mean just that.
             frames = easy.frames
-            corrected = check.wrong.any(axis=1)[frames.changed.any(axis=(1, 2)) & ~frames.failed]
+            corrected = check.wrong[frames.changed.any(axis=(1, 2)) & ~frames.failed].any(axis=1)
             unsure = guessed and role != "count" and is_vague(name, role) and bool(corrected.all())
         else:  # One that never moves is wrong wherever it is read, unless another is meant.
             moves = bool((levels != levels[-1])[(levels < 2).all(axis=1)].any())
