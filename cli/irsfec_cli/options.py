@@ -33,6 +33,7 @@ HARDWARE = (
     "positions",
     "word_clocks",
     "max_latency",
+    "counts",
 )
 STREAM = (
     *("framing", "marker", "sequence", "nrzm", "lsb_first", "invert", "short_last", "start"),
@@ -176,6 +177,7 @@ def add_decoding(parser: ArgumentParser) -> None:
     for flag, meaning in (
         ("--erasures", "the decoder takes an erasure flag for each row on s_axis_tuser"),
         ("--message-only", "the decoder puts out only the message columns"),
+        ("--counts", "the decoder tells how many symbols and bits it changed in each frame"),
     ):
         parser.add_argument(flag, action="store_true", default=None, help=meaning)
     add = parser.add_argument

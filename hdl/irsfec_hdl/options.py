@@ -42,6 +42,7 @@ class HardwareOptions:
     :param word_clocks: the clocks that it takes for a word, a power of two. The default is 1.
     :param max_latency: the most clocks that the decoder or receiver may take. A lower limit makes
         it larger.
+    :param counts: the decoder tells how many symbols and bits it changed in each frame.
     """
 
     prefix: str = "irsfec"
@@ -57,6 +58,7 @@ class HardwareOptions:
     risk: float | None = None
     radius: int | None = None
     max_latency: int | None = None
+    counts: bool = False
 
     def __post_init__(self) -> None:
         # Verilator mangles names with a double underscore, and hashes very long ones.
@@ -76,7 +78,7 @@ class HardwareOptions:
                 "the mode 'iterative' is only in the model, decode and simulate: its time depends "
                 "on the errors; the nearest mode in hardware is hybrid"
             )
-        for name in ("erasures", "message_only"):
+        for name in ("erasures", "message_only", "counts"):
             if not isinstance(getattr(self, name), bool):
                 raise ValueError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.engines is not None:

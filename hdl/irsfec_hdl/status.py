@@ -1,15 +1,21 @@
-"""The layout of the decoder's ``m_axis_tuser``. This module does not import Amaranth."""
+"""The layout of the decoder's status and counts. This module does not import Amaranth."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from irsfec import Reason
+from irsfec import IRSCode, Reason
 
 #: Each field's lowest bit and width. ``count`` is the number of columns changed.
 FIELDS = {"failed": (0, 1), "reason": (1, 3), "count": (4, 12)}
 #: In independent and hybrid mode, bit ``ROW_FAILED + r`` says that row r failed.
 ROW_FAILED = 16
+
+
+def count_widths(code: IRSCode) -> dict[str, int]:
+    """Those of ``m_frame_symbols`` and ``m_frame_bits``. No row has over n - k changes."""
+    most = sum(code.parity)
+    return {"symbols": most.bit_length(), "bits": (most * code.m).bit_length()}
 
 
 def pack(reason: Reason, count: int, row_failed: Sequence[bool] = ()) -> int:

@@ -92,6 +92,7 @@ def random_decoding(rng, code, options):
         mode=str(rng.choice(MODES)),
         message_only=bool(rng.random() < 0.25),
         engines=int(rng.choice([1, 1, 2, 3])) if rng.random() < 0.35 else None,
+        counts=bool(rng.spawn(1)[0].random() < 0.5),
     )
     if options.mode == "hybrid" and rng.random() < 0.6:
         options = replace(options, risk=float(rng.choice([1, 0.1, 1e-2, 1e-4])))

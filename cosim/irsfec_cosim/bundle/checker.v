@@ -11,17 +11,20 @@ module irsfec_checker #(
     parameter FOLDER = ".",
     parameter VECTORS = "",
     parameter FRAMES = 0,
-    // The set's files. Where there is none, tuser is 0.
+    // The set's files. Where there is none, its port is 0.
     parameter IN_FILE = "",
     parameter IN_USER_FILE = "",
     parameter OUT_FILE = "",
     parameter OUT_USER_FILE = "",
+    parameter COUNTS_FILE = "",
     parameter FRAMING_FILE = "",
     // The widths of the ports, and the parts of m_axis_tdata that a message names.
     parameter IN_BITS = 8,
     parameter IN_USER_BITS = 1,
     parameter OUT_BITS = 8,
     parameter OUT_USER_BITS = 1,
+    parameter SYMBOLS_WIDTH = 1,
+    parameter BITS_WIDTH = 1,
     parameter BEAT = "",
     parameter LANE = "",
     parameter LANES = 1,
@@ -51,14 +54,16 @@ module irsfec_checker #(
     output reg                      m_axis_tready,
     input  wire                     m_axis_tlast,
     input  wire [OUT_USER_BITS-1:0] m_axis_tuser,
+    input  wire [SYMBOLS_WIDTH-1:0] m_frame_symbols,
+    input  wire [BITS_WIDTH-1:0]    m_frame_bits,
     output reg                      done,
     output reg  [31:0]              compared  // frames; 0 if +core names another core
 );
   localparam LINE_RATE = 0, GAPS = 1, STALLS = 2, FULL_BUFFERS = 3, WRONG_TLAST = 4, RESET = 5;
   localparam PASSES = 6;
-  localparam IN = 0, IN_USER = 1, OUT = 2, OUT_USER = 3, FRAMING = 4;
+  localparam IN = 0, IN_USER = 1, OUT = 2, OUT_USER = 3, COUNTS = 4, FRAMING = 5;
   localparam IN_BEAT = IN_USER_BITS + IN_BITS, OUT_BEAT = OUT_USER_BITS + OUT_BITS;
-  localparam WORD = 24 + (IN_BEAT > OUT_BEAT ? IN_BEAT : OUT_BEAT);
+  localparam COUNTS_BITS = 36, WORD = COUNTS_BITS + (IN_BEAT > OUT_BEAT ? IN_BEAT : OUT_BEAT);
   localparam STATUS_BITS = ROWS != 0 ? 16 + ROWS : OUT_USER_BITS;
   localparam LONGEST_INPUT = 3 * INPUT_BEATS;
   localparam TEXT = 8 * 256;
@@ -157,7 +162,8 @@ module irsfec_checker #(
   endtask
 
   function used(input integer which);
-    used = which == IN_USER ? |IN_USER_FILE : which == OUT_USER ? |OUT_USER_FILE : 1'b1;
+    used = which == IN_USER ? |IN_USER_FILE : which == OUT_USER ? |OUT_USER_FILE
+        : which == COUNTS ? |COUNTS_FILE : 1'b1;
   endfunction
 
   // ---- Frames ----
@@ -166,8 +172,9 @@ module irsfec_checker #(
   reg [IN_BEAT-1:0] stimulus[0:LONGEST_INPUT-1];
   reg [IN_BITS-1:0] ignored[0:INPUT_BEATS-1];
   integer length;
-  // For each frame under way: its beats due, its number in the set, and the clock it came in.
+  // For each frame under way: its beats and counts due, its number in the set, and the clock it came in.
   reg [OUT_BEAT-1:0] due[0:SLOTS*OUTPUT_BEATS-1];
+  reg [COUNTS_BITS-1:0] counts_due[0:SLOTS-1];
   integer number[0:SLOTS-1], entered[0:SLOTS-1];
 
   // Which bit of a frame's status this bit of m_axis_tuser is, on this beat.
@@ -182,7 +189,7 @@ module irsfec_checker #(
     reg [STATUS_BITS-1:0] status;
     reg [OUT_USER_BITS-1:0] user;
     begin
-      for (i = IN; i <= OUT_USER; i = i + 1) if (next_frame == 0 && used(i)) open(i);
+      for (i = IN; i <= COUNTS; i = i + 1) if (next_frame == 0 && used(i)) open(i);
       length = INPUT_BEATS;
       for (i = 0; i < length; i = i + 1) begin
         read(IN, IN_BITS);
@@ -192,6 +199,9 @@ module irsfec_checker #(
           stimulus[i][IN_BITS+:IN_USER_BITS] = word[IN_USER_BITS-1:0];
         end
       end
+      word = 0;
+      if (used(COUNTS)) read(COUNTS, COUNTS_BITS);
+      counts_due[slot] = word[COUNTS_BITS-1:0];
       word = 0;
       if (used(OUT_USER)) read(OUT_USER, STATUS_BITS);
       status = word[STATUS_BITS-1:0];
@@ -203,7 +213,7 @@ module irsfec_checker #(
       end
       number[slot] = next_frame;
       next_frame = (next_frame + 1) % frames;
-      for (i = IN; i <= OUT_USER; i = i + 1)
+      for (i = IN; i <= COUNTS; i = i + 1)
         if (next_frame == 0 && used(i)) begin
           scan(i, WORD - 4);
           if (found) fail_file(i, "has more frames than expected; see +frames");
@@ -231,6 +241,7 @@ module irsfec_checker #(
     begin
       if (index == 0) open_framing;
       number[slot] = index;
+      counts_due[slot] = 0;
       read(FRAMING, 24);
       length = {8'd0, word[23:0]};
       if (length < 1 || length > LONGEST_INPUT) fail_file(FRAMING, "has a frame of a wrong length");
@@ -398,6 +409,8 @@ module irsfec_checker #(
   // ---- Checks ----
 
   wire [OUT_BEAT:0] beat = {m_axis_tlast, m_axis_tuser, m_axis_tdata};
+  wire [SYMBOLS_WIDTH+15:0] symbols_seen = {16'd0, m_frame_symbols};
+  wire [BITS_WIDTH+19:0] bits_seen = {20'd0, m_frame_bits};
 
   // Starts a message about the beat that is due at the output.
   task start_mismatch;
@@ -427,6 +440,8 @@ module irsfec_checker #(
   task compare;
     reg [OUT_BITS-1:0] data;
     reg [OUT_USER_BITS-1:0] user;
+    reg [15:0] symbols_due;
+    reg [19:0] bits_due;
     reg last;
     integer lane;
     begin
@@ -446,6 +461,13 @@ module irsfec_checker #(
         else if (m_axis_tuser !== user)
           $display(": m_axis_tuser is 0x%h, expected 0x%h", m_axis_tuser, user);
         else $display(": m_axis_tlast is %b, expected %b", m_axis_tlast, last);
+        stop;
+      end
+      {bits_due, symbols_due} = counts_due[delivered%SLOTS];
+      if (symbols_seen[15:0] !== symbols_due || bits_seen[19:0] !== bits_due) begin
+        start_mismatch;
+        $display(": m_frame_symbols and m_frame_bits are %0d and %0d, expected %0d and %0d",
+                 m_frame_symbols, m_frame_bits, symbols_due, bits_due);
         stop;
       end
     end
@@ -600,6 +622,7 @@ module irsfec_checker #(
           IN_USER: $sformat(text, "%0s/%0s", vectors, IN_USER_FILE);
           OUT: $sformat(text, "%0s/%0s", vectors, OUT_FILE);
           OUT_USER: $sformat(text, "%0s/%0s", vectors, OUT_USER_FILE);
+          COUNTS: $sformat(text, "%0s/%0s", vectors, COUNTS_FILE);
           default: $sformat(text, "%0s/%0s", folder, FRAMING_FILE);
         endcase
         path[i] = text;

@@ -90,6 +90,8 @@ class Core:
             "m_axis_tready": "it is taken at this clock edge",
             "m_axis_tlast": f"high on the last of a frame's {interface.output_beats} beats",
             "m_axis_tuser": "high on the last beat of a frame whose tlast was wrong",
+            "m_frame_symbols": "on every beat: the symbols that were changed in the frame",
+            "m_frame_bits": "on every beat: the bits that were changed in the frame",
         }
         if status:
             fields = self.status.items()

@@ -8,6 +8,7 @@ from importlib import resources
 from irsfec.draws import Draws
 
 from ..devices.scenarios import full_buffers, wrong_tlast
+from ..vectors.layout import COUNTS
 from .contents import Bundle, Core, Port
 from .tools import commands
 
@@ -107,6 +108,8 @@ def _instances(bundle: Bundle, core: Core) -> list[str]:
     spare = [] if core.interface.erasures else [Port("s_axis_tuser", "input", 1, "")]
     results = [Port("done", "output", 1, ""), Port("compared", "output", 32, "")]
     wires = [*ports, *spare, *results]
+    # And it always takes counts, which a core without them has as 0.
+    absent = {f"m_frame_{name}": "1'b0" for name in COUNTS}
     return [
         *(f"  wire {_range(port):8} {core.name}_{port.name};" for port in wires),
         "",
@@ -117,7 +120,7 @@ def _instances(bundle: Bundle, core: Core) -> list[str]:
         f"  {bundle.checker} #(",
         _bind({"FOLDER": "FOLDER", **_parameters(core, {p.name: p.width for p in wires})}),
         f"  ) {core.name}_checker (",
-        _bind({port.name: f"{core.name}_{port.name}" for port in wires}),
+        _bind(absent | {port.name: f"{core.name}_{port.name}" for port in wires}),
         "  );",
         "",
     ]
@@ -126,7 +129,7 @@ def _instances(bundle: Bundle, core: Core) -> list[str]:
 def _parameters(core: Core, widths: Mapping[str, int]) -> dict[str, str]:
     interface = core.interface
     (filling,) = full_buffers(core.device, Draws())
-    files = zip(("IN", "IN_USER", "OUT", "OUT_USER"), core.streams, strict=True)
+    files = zip(("IN", "IN_USER", "OUT", "OUT_USER", "COUNTS"), core.streams, strict=True)
     output = core.vectors.layouts[core.streams.output]
     (lanes,) = output.fields.values()
     values = {
@@ -139,6 +142,8 @@ def _parameters(core: Core, widths: Mapping[str, int]) -> dict[str, str]:
         "IN_USER_BITS": widths["s_axis_tuser"],
         "OUT_BITS": widths["m_axis_tdata"],
         "OUT_USER_BITS": widths["m_axis_tuser"],
+        "SYMBOLS_WIDTH": widths.get("m_frame_symbols", 1),
+        "BITS_WIDTH": widths.get("m_frame_bits", 1),
         "BEAT": next(iter(output.axes)),
         "LANE": lanes.lane,
         "LANES": interface.output.lanes,

@@ -14,11 +14,12 @@ from ..interface import Beats, Interface
 from ..simulators import Design
 from ..vectors import VectorSet
 from ..vectors.channel import Channel
-from ..vectors.layout import Bits, Layout, beats, delivered, join, message_bits
+from ..vectors.layout import COUNTS, Bits, Layout, beats, delivered, join, message_bits
 from .device import (
     Device,
     Exchange,
     Framing,
+    Source,
     Tap,
     last_flags,
     port_tap,
@@ -118,14 +119,18 @@ def _corrector(
 
     unchosen = any(probe.get("unchosen") for probe in manifest["probes"][name])
 
-    def ports(words: list[int], verdict: int) -> dict[str, list[int]]:
+    counting = {"counts": _counts_tap(layout["decoder_out"])} if options.counts else {}
+
+    def ports(words: list[int], verdict: int, counts: int = 0) -> dict[str, list[int]]:
         user = interface.statuses(verdict).tolist()
-        return {"tdata": words, "tuser": user, "tlast": last_flags(length)}
+        beside = {name: [counts] * length for name in counting}
+        return {"tdata": words, "tuser": user, **beside, "tlast": last_flags(length)}
 
     def exchange(frame: int) -> Exchange:
         unused = [] if unchosen else _passed_over(vectors, frame)
         expected = {table: tables[table][frame] for table in probes if table not in unused}
-        expected |= ports(tables["decoder_out"][frame], *tables["status"][frame])
+        verdicts = (tables[table][frame][0] for table in ("status", *counting))
+        expected |= ports(tables["decoder_out"][frame], *verdicts)
         words, ignored = tables[f"{name}_in"][frame], {}
         if interface.erasures:
             pairs = zip(words, tables["erasures"][frame], strict=True)
@@ -155,6 +160,7 @@ def _corrector(
             **probes,
             "tdata": port_tap(OUTPUT, "tdata", layout["decoder_out"]),
             "tuser": port_tap(OUTPUT, "tuser", _on_beats(layout["status"], layout["decoder_out"])),
+            **counting,
         },
         exchanges=[exchange(frame) for frame in range(len(vectors))],
         framing=Framing([tdata ^ bits for bits in used], misframed),
@@ -233,6 +239,12 @@ def _on_beats(verdict: Layout, data: Layout) -> Layout:
     if data.frame and (rows := fields.get("row_failed")):
         fields["row_failed"] = replace(rows, lanes=min(rows.lanes, data.beats.lanes), lane="symbol")
     return replace(verdict, axes=data.axes, fields=fields)
+
+
+def _counts_tap(data: Layout) -> Tap:
+    """A frame's counts, beside each word of the data."""
+    wires = {f"m_frame_{name}": bits.low for name, bits in COUNTS.items()}
+    return Tap(Layout("counts", data.axes, COUNTS), [Source(OUTPUT, [wires])])
 
 
 def _flag_tap(signal: str, stage: str, name: str, data: Layout) -> Tap:

@@ -64,6 +64,8 @@ class _Stream:
         self.driver = driver(bus, dut.aclk, byte_lanes=1)
         self.valid, self.ready = bus.tvalid, bus.tready
         self.payload = [getattr(bus, s) for s in ("tdata", "tlast", "tuser") if hasattr(bus, s)]
+        beside = (prefix.replace("axis", f"frame_{name}") for name in ("symbols", "bits"))
+        self.payload += [dut[name] for name in beside if name != prefix and hasattr(dut, name)]
         #: The payload of an output's beat that has been offered and not yet taken.
         self.held: list[int | None] | None = None
         #: An input's packets that are held back, each with the idle clocks before it.

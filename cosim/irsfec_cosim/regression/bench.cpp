@@ -16,10 +16,10 @@
 
 namespace {
 
-// A beat in a file is tdata, then tuser, then one byte for tlast. Ports are little-endian too.
+// A beat in a file is tdata, tuser, any counts, and one byte for tlast. Ports are little-endian too.
 constexpr size_t IN_USER_BYTES = (IN_USER_BITS + 7) / 8;
 constexpr size_t IN_SIZE = IN_DATA_BYTES + IN_USER_BYTES + 1;
-constexpr size_t OUT_SIZE = OUT_DATA_BYTES + OUT_USER_BYTES + 1;
+constexpr size_t OUT_SIZE = OUT_DATA_BYTES + OUT_USER_BYTES + COUNT_BYTES + 1;
 constexpr uint64_t PATIENCE = LATENCY + FRAME_INTERVAL + 100;
 constexpr unsigned LONG_RESET = 4;
 constexpr uint64_t FNV_PRIME = 0x100000001b3;
@@ -146,12 +146,18 @@ class Player {
   void sample(uint8_t* beat) const {
     memcpy(beat, &core_.m_axis_tdata, OUT_DATA_BYTES);
     memcpy(beat + OUT_DATA_BYTES, &core_.m_axis_tuser, OUT_USER_BYTES);
+#if COUNT_BYTES
+    const uint32_t counts[] = {core_.m_frame_symbols, core_.m_frame_bits};
+    memcpy(beat + OUT_DATA_BYTES + OUT_USER_BYTES, counts, COUNT_BYTES);
+#endif
     beat[OUT_SIZE - 1] = core_.m_axis_tlast;
   }
 
   static const char* changed(const uint8_t* beat, const uint8_t* held) {
     if (memcmp(beat, held, OUT_DATA_BYTES)) return "m_axis_tdata changed while it was stalled";
-    if (memcmp(beat, held, OUT_SIZE - 1)) return "m_axis_tuser changed while it was stalled";
+    if (memcmp(beat, held, OUT_DATA_BYTES + OUT_USER_BYTES))
+      return "m_axis_tuser changed while it was stalled";
+    if (memcmp(beat, held, OUT_SIZE - 1)) return "a count changed while it was stalled";
     return "m_axis_tlast changed while it was stalled";
   }
 

@@ -71,6 +71,7 @@ class Bench:
             "IN_USER_BITS": interface.flags.width * interface.erasures,
             "OUT_DATA_BYTES": interface.output.bytes,
             "OUT_USER_BYTES": self.ports.status_bytes,
+            "COUNT_BYTES": self.ports.count_bytes,
             "OUT_BEATS": interface.output_beats,
             "LATENCY": timing["latency"],
             "FRAME_INTERVAL": timing["frame_interval"],
@@ -103,5 +104,6 @@ class Bench:
             log = call([self._program, *files, *arguments], self.folder)
             output = np.fromfile(files[1], np.uint8)
         clocks, handshakes, fault = log.splitlines()[-1].split(" ", 2)
-        size = self.ports.interface.output.bytes + self.ports.status_bytes + 1
+        ports = self.ports
+        size = ports.interface.output.bytes + ports.status_bytes + ports.count_bytes + 1
         return Played(output.reshape(-1, size), int(clocks), int(handshakes), fault)

@@ -15,6 +15,9 @@ from irsfec_hdl import HardwareOptions, status
 from ..interface import Interface, in_wire_order, status_type
 from ..interface.beats import Array
 from ..vectors.channel import Channel
+from ..vectors.layout import COUNTS
+
+_COUNT_BYTES = 4
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,11 @@ class Ports:
         rows = min(interface.outer.depth, interface.out_beat) * by_row
         return -(-(status.ROW_FAILED + rows) // 8) if interface.decodes else 1
 
+    @property
+    def count_bytes(self) -> int:
+        """Those of ``m_frame_symbols`` and ``m_frame_bits``, which follow it."""
+        return 2 * _COUNT_BYTES * (self.options.counts and self.interface.decodes)
+
     def batch(self, frames: Array, erased: Array | None = None, ends: Array | None = None) -> Batch:
         """The beats for frames as the model takes them, and the model's answer.
 
@@ -74,12 +82,15 @@ class Ports:
         last = np.zeros((len(frames), interface.output_beats), np.uint8)
         last[:, -1] = 1
         if interface.decodes:
-            symbols, verdicts = self._decoded(frames, erased, fault)
+            symbols, verdicts, counts = self._decoded(frames, erased, fault)
             words = interface.statuses(verdicts)
         else:
             symbols, verdicts = self._encoded(frames), (fault != 0).astype(np.uint32)
             words = last * verdicts[:, None]
         user = [(words >> 8 * i & 255).astype(np.uint8) for i in range(self.status_bytes)]
+        if self.count_bytes:
+            held = counts.astype(f"<u{_COUNT_BYTES}").view(np.uint8)
+            user += [np.broadcast_to(byte[:, None], last.shape) for byte in held.T]
         fields = [interface.output.packed(symbols), np.stack([*user, last], axis=-1)]
         return Batch(frames, erased, stimulus, np.concatenate(fields, axis=2), verdicts)
 
@@ -92,13 +103,19 @@ class Ports:
         port, got = self.interface.output, due.copy()
         got[beat] = seen
         data = [[_number(row[: port.bytes]) for row in side] for side in (got, due)]
-        user = [self._user(_number(side[beat, port.bytes : -1])) for side in (got, due)]
+        end = port.bytes + self.status_bytes
+        user = [self._user(_number(side[beat, port.bytes : end])) for side in (got, due)]
         at = self.place(beat)
         fields = {f"{at}, tuser": user}
         if self.core != "transmitter":
             for symbol, pair in enumerate(zip(*map(port.symbols_in, data), strict=True)):
                 fields[_named(self.interface.place(symbol))] = [hex(value) for value in pair]
         fields[f"{at}, tdata"] = [hex(words[beat]) for words in data]
+        for name, low in zip(
+            COUNTS, range(end, end + self.count_bytes, _COUNT_BYTES), strict=False
+        ):
+            own = (side[beat, low : low + _COUNT_BYTES] for side in (got, due))
+            fields[f"{at}, m_frame_{name}"] = [str(_number(count)) for count in own]
         fields[f"{at}, tlast"] = [str(side[beat, -1]) for side in (got, due)]
         return next(f"{name} is {a}, expected {b}" for name, (a, b) in fields.items() if a != b)
 
@@ -119,14 +136,15 @@ class Ports:
             return self.code.encode(messages).reshape(len(messages), -1)
         return self.interface.delivered(self.interface.outer.encode(messages))
 
-    def _decoded(self, frames: Array, erased: Array | None, fault: Array) -> tuple[Array, Array]:
+    def _decoded(self, frames: Array, erased: Array | None, fault: Array) -> tuple[Array, ...]:
         options = self.options
         if isinstance(self.code, ConcatenatedCode) and self.core == "receiver":
             frames = Channel(self.code, options).received(frames)
         result = self.interface.outer.decode(frames, erased, **options.policy.keywords)
         words = np.where(fault[:, None, None] != 0, frames, result.codeword)
         verdicts = status_words(result, options.mode, fault)
-        return self.interface.delivered(words), verdicts
+        counts = np.column_stack([result.row_error_count.sum(axis=1), result.bit_error_count])
+        return self.interface.delivered(words), verdicts, counts * (fault == 0)[:, None]
 
 
 def status_words(result: DecodeResult, mode: Mode, fault: Array) -> Array:

@@ -215,6 +215,7 @@ def _visible(top: str, plan: Plan) -> str:
     """A control file that shows cocotb the ports and probes, and lets all else be optimised."""
     episode = plan.episodes[0]
     ports = ["aclk", "aresetn", *(f"{name}_t*" for name in (*episode.packets, *episode.beats_due))]
+    ports += ["m_frame_*"]
     probes = [wire for valid, wires in plan.probes.items() for wire in (valid, *wires)]
     lines = [f'public_flat_rw -module "{top}" -var "{name}"' for name in ports]
     lines += [f'public_flat_rd -module "{top}" -var "{name}"' for name in probes]

@@ -143,6 +143,10 @@ class _Header(_OneFile):
                 axes = f"[frame][{next(iter(layout.axes))}][{layout.fields[field].lane}]"
                 self._extend(part, name, values, axes)
                 continue
+            if name == "counts":
+                for field, values in _values(part, name).items():
+                    self._extend(part, f"{name}_{field}", values, "[frame]")
+                continue
             words = np.array([word & 0xFFFFFFFF for (word,) in part.tables[name]], np.uint32)
             self._extend(part, name, words, _fields(layout))
             if layout.width > 32:  # A status has room for the flags of only 16 rows.

@@ -43,6 +43,10 @@ class Bits:
         return [field >> low & mask for low in range(0, self.width, self.size)]
 
 
+#: The fields of the table ``counts``. Each is the port ``m_frame_`` and its name.
+COUNTS = {"symbols": Bits(0, 16), "bits": Bits(16, 20)}
+
+
 @dataclass(frozen=True)
 class Layout:
     """The words that one stage gives for one frame."""
@@ -171,12 +175,13 @@ def _outer(code: IRSCode, options: HardwareOptions) -> dict[str, Layout]:
         for stage, (axes, fields) in _solving(code, rows, alone, options.radius).items():
             name = f"{stage}_row{solution}" if alone else stage
             tables[name] = Layout(stage, axes, fields, solution, rows)
-    return tables | {
+    tables |= {
         "decoder_out": Layout(
             "correction", message if options.message_only else columns, {"symbols": column}
         ),
         "status": Layout("status", {}, verdict),
     }
+    return tables | ({"counts": Layout("counts", {}, COUNTS)} if options.counts else {})
 
 
 def _solving(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import chain
 
 from irsfec import ConcatenatedCode, IRSCode
 from irsfec.concatenated.binary import to_rows
@@ -64,6 +65,12 @@ def _words(
         "decoder_out": delivered(code, options, beats(trace.codeword, m)),
         "status": [status.pack(trace.reason, len(trace.error_columns), row_failed)],
     }
+    if options.counts:
+        changes = (
+            int(a) ^ b for a, b in zip(frame.received.flat, chain(*trace.codeword), strict=True)
+        )
+        bits = [change.bit_count() for change in changes if change]
+        words["counts"] = [layout["counts"].word(symbols=len(bits), bits=sum(bits))]
     if options.erasures:
         # A row's sequence is the same in every solution, and the first ones cover all rows.
         sequences = [row for solution in trace.solutions for row in solution.sequences]

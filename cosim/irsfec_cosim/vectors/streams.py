@@ -16,16 +16,19 @@ class Streams(NamedTuple):
     output: str
     #: ``m_axis_tuser``, a word for each frame.
     status: str | None
+    #: The ``m_frame_`` outputs, a word for each frame.
+    counts: str | None = None
 
 
 def streams(vectors: VectorSet) -> dict[str, Streams]:
     """For each core that the set has frames for."""
     flags = "erasures" if vectors.options.erasures else None
+    counts = "counts" if vectors.options.counts else None
     cores = {
         "encoder": Streams("encoder_in", None, "encoder_out", None),
-        "decoder": Streams("decoder_in", flags, "decoder_out", "status"),
+        "decoder": Streams("decoder_in", flags, "decoder_out", "status", counts),
         "transmitter": Streams("encoder_in", None, "transmitter_out", None),
-        "receiver": Streams("receiver_in", None, "decoder_out", "status"),
+        "receiver": Streams("receiver_in", None, "decoder_out", "status", counts),
     }
     return {
         name: core for name, core in cores.items() if {core.input, core.output} <= {*vectors.tables}

@@ -19,9 +19,9 @@ from ..interface import Beats
 from .layout import Layout, layouts
 
 #: The hardware options that change what a decoder takes or gives, and so change a set.
-DECODING = ("mode", "erasures", "message_only", "risk", "radius")
+DECODING = ("mode", "erasures", "message_only", "risk", "radius", "counts")
 #: What a stored set, manifest or settings file means if it does not name these.
-UNSTATED = {"risk": 1.0, "radius": None}
+UNSTATED = {"risk": 1.0, "radius": None, "counts": False}
 
 
 def decoding(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[str, Any]:

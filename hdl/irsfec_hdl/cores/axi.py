@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from amaranth.hdl import ClockDomain, Module, ValueLike
 from amaranth.lib import stream, wiring
@@ -64,8 +64,15 @@ class AxiCore(wiring.Component):
     probes: ProbeWires
 
     def __init__(
-        self, *, input_bits: int, output_bits: int, status_bits: int, flag_bits: int = 0
+        self,
+        *,
+        input_bits: int,
+        output_bits: int,
+        status_bits: int,
+        flag_bits: int = 0,
+        frame_outputs: Mapping[str, int] | None = None,
     ) -> None:
+        """:param frame_outputs: the width of each ``m_frame_*``."""
         super().__init__(
             {
                 **CLOCK_PORTS,
@@ -79,6 +86,7 @@ class AxiCore(wiring.Component):
                 "m_axis_tready": In(1),
                 "m_axis_tlast": Out(1),
                 "m_axis_tuser": Out(status_bits),
+                **{f"m_frame_{name}": Out(bits) for name, bits in (frame_outputs or {}).items()},
             }
         )
 

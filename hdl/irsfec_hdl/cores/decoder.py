@@ -61,12 +61,14 @@ class Decoder(AxiCore):
         self._input_bits = inner[0].input_bits if inner else beat * code.m
         row_flags = code.depth if options.mode != "collaborative" else 0
         sizes = [code.m, 1][: 1 + options.erasures]
+        self._counts = status.count_widths(code) if options.counts else {}
         self._gears = None
         if lanes != beat:
             self.gearbox = lanes
+            beside = status.ROW_FAILED + row_flags + sum(self._counts.values())
             self._gears = (
                 Gather(sizes, received, beat, lanes),
-                Scatter(code.m, delivered, lanes, beat, status.ROW_FAILED + row_flags),
+                Scatter(code.m, delivered, lanes, beat, beside),
             )
 
         plan = self._timing(options)
@@ -90,6 +92,7 @@ class Decoder(AxiCore):
             output_bits=beat * code.m,
             flag_bits=beat * options.erasures,
             status_bits=status.ROW_FAILED + min(row_flags, beat),
+            frame_outputs=self._counts,
         )
 
     def _timing(self, options: HardwareOptions) -> DecoderPlan:
@@ -113,7 +116,7 @@ class Decoder(AxiCore):
         # In the model's trace, a shared solution follows the rows' own.
         self._solvers = [Solver(own, i * group.depth) for i, own in enumerate(plan.solvers)]
         count = max(payloads.verdict(own)["count"] for own in plan.solvers)
-        fields = {"errors": group.beat_bits, "reason": 3, "count": count}
+        fields = {"errors": group.beat_bits, "reason": 3, "count": count, **payloads.counts(first)}
         errors = data.StructLayout(
             fields | ({"rows": row_flags} if row_flags else {}) | {"last": 1}
         )
@@ -161,13 +164,18 @@ class Decoder(AxiCore):
         if self._message:
             result = through(m, "message_only", result, self._message)
         symbols, verdict = result.payload.symbols, _status(m, result.payload)
+        counts = result.payload.counts if self._counts else Cat()
         if self._gears:
             m.submodules.scatter = scatter = self._gears[1]
             join(m, scatter.i, result)
-            assign(m, scatter.i, data=symbols, status=verdict, last=result.payload.last)
-            result = scatter.o
-            symbols, verdict = result.payload.data, self._by_lane(m, result)
+            beside = Cat(verdict, counts) if self._counts else verdict
+            assign(m, scatter.i, data=symbols, status=beside, last=result.payload.last)
+            result, size = scatter.o, len(verdict)
+            symbols, beside = result.payload.data, result.payload.status
+            verdict, counts = self._by_lane(m, result, beside[:size]), beside[size:]
         self._send(m, result, symbols, verdict)
+        if self._counts:
+            m.d.comb += Cat(self.m_frame_symbols, self.m_frame_bits).eq(counts)
         self.probes.drive(m)
         return m
 
@@ -194,9 +202,8 @@ class Decoder(AxiCore):
         broadcast(m, shortening.o, *(solver.shortened for solver in self._solvers))
         return [shortening.erasures, *(solver.erasures for solver in self._solvers)]
 
-    def _by_lane(self, m: Module, port: stream.Interface) -> Value:
+    def _by_lane(self, m: Module, port: stream.Interface, word: Value) -> Value:
         """The status, with the rows' flags turned so that the first is for the beat's first row."""
-        word = port.payload.status
         verdict, rows = word[: status.ROW_FAILED], word[status.ROW_FAILED :]
         if len(rows) > 1:
             started = Signal()

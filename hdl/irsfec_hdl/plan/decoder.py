@@ -202,6 +202,7 @@ def _frontier(
                     width=width,
                     columns=columns,
                     roots=roots,
+                    counts=options.counts,
                 )
                 if not _keeps_up(plan):
                     continue

@@ -51,6 +51,8 @@ class SolverPlan:
     alternates: bool = False
     #: The frames whose corrections it can hold.
     frames: int = 1
+    #: It counts the symbols and the bits that it changes.
+    counts: bool = False
 
     # ---- Jobs
 
@@ -272,6 +274,11 @@ class SolverPlan:
         return known + 3 + counting_clocks(self.chains)
 
     @property
+    def tallied(self) -> int:
+        """When the changed symbols and bits are counted."""
+        return self.valued + 2 + counting_clocks(self.width * self.group.code.m)
+
+    @property
     def weighed(self) -> int:
         return self.valued + self.width + self.group.degree + 5 + counting_clocks(self.group.degree)
 
@@ -279,7 +286,7 @@ class SolverPlan:
     def complete(self) -> int:
         """When the corrections can be read."""
         ends = self.valued + 1, self.counted * self.counts_columns, self.weighed * bool(self.rule)
-        return max(ends) + Fifo.latency
+        return max(*ends, self.tallied * self.counts) + Fifo.latency
 
     @cached_property
     def job_rest(self) -> int:

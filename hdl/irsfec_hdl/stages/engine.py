@@ -23,6 +23,7 @@ from ..streams import (
 from . import payloads
 from .belief import Belief
 from .column_count import ColumnCount
+from .counts import Counts
 from .error_values import Corrections, Errata, Forney, syndrome_port
 from .root_search import RootSearch
 from .verdict import Verdict
@@ -136,6 +137,13 @@ class Engine(wiring.Component):
             columns = _kept(m, "count", count.o, plan.frames, done)
             assign(m, self.o, count=Mux(known.reason.any() & plan.group.shared, 0, columns))
             ends[plan.counted] = count.o.valid
+        if plan.counts:
+            m.submodules.counts = counts = Counts(plan)
+            m.d.comb += counts.i.eq(forney.o)
+            totals = _kept(m, "counts", counts.o, plan.frames, done).as_value()
+            withdrawn = known.reason.any() & (plan.erasures and plan.group.shared)
+            assign(m, self.o, counts=Mux(withdrawn, 0, totals))
+            ends[plan.tallied] = counts.o.valid
         if plan.rule:
             m.submodules.belief = belief = Belief(plan)
             m.d.comb += belief.i.eq(forney.o)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from amaranth.lib import data
 
+from .. import status
 from ..plan import SolverPlan
 
 #: A chain's faults, in the order in which they decide the reason.
@@ -76,9 +77,14 @@ def verdict(plan: SolverPlan) -> dict[str, int]:
     return fields | ({} if group.shared else {"rows": group.depth})
 
 
+def counts(plan: SolverPlan) -> dict[str, int]:
+    """If they are wanted: the changed symbols, and above them the changed bits."""
+    return {"counts": sum(status.count_widths(plan.group.code).values())} if plan.counts else {}
+
+
 def errors(plan: SolverPlan) -> data.StructLayout:
     """The values to add to one beat, with the frame's verdict."""
     refused = {"refused": 1} if plan.rule else {}
     return data.StructLayout(
-        {"errors": plan.group.beat_bits, **verdict(plan), **refused, "last": 1}
+        {"errors": plan.group.beat_bits, **verdict(plan), **counts(plan), **refused, "last": 1}
     )

@@ -123,7 +123,9 @@ def looks_like_a_flag(name: str) -> bool:
 
 def looks_like_a_verdict(name: str) -> bool:
     """Whether an output may tell how a frame was decoded."""
-    return _fits(name, r"err|fail|corr|uncor|fix|ok|succ|good|bad|stat|flag|fault|cnt|count|user")
+    return _fits(
+        name, r"err|fail|corr|uncor|fix|ok|succ|good|bad|stat|flag|fault|cnt|count|user|bits"
+    )
 
 
 def core_by_name(name: str) -> str | None:

@@ -34,7 +34,7 @@ ROLES = {
     "failed": ("output", None),
     "ok": ("output", None),
     "status": ("output", "m_axis_tuser"),
-    "count": ("output", None),
+    "count": ("output", "m_frame_symbols"),
 }
 VERDICTS = ("failed", "ok", "status")
 MARKS = ("out_first", "out_last")

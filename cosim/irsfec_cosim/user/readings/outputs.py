@@ -74,11 +74,12 @@ def _is_wrong(judged: Judgement, role: str) -> bool:
 
 
 def _best_place(judged: Judgement, guesses: Guesses) -> Judgement:
-    if "status" in judged.wiring or not judged.verdicts:
+    if not judged.verdicts:
         return judged
     units = guesses.free("count", CHOICES["count"][: None if "count" in judged.wiring else 1])
     best, highest = judged, -1.0
-    for place, unit in itertools.product(places(judged.interface, guesses), units):
+    ways = [judged.interface] if "status" in judged.wiring else places(judged.interface, guesses)
+    for place, unit in itertools.product(ways, units):
         found = judged.read_as(replace(place, count=unit))
         if (rating := verdict_fit(found)) > highest:
             best, highest = found, rating

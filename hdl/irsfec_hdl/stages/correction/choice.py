@@ -29,6 +29,7 @@ def choose(
     for shared in others:
         refused = shared.refused if "refused" in shared.shape().members else 0
         saved = named(m, "use_shared", first.reason.any() & ~(shared.reason.any() | refused))
-        fields |= {key: Mux(saved, shared[key], first[key]) for key in ("errors", "count")}
+        chosen = [key for key in ("errors", "count", "counts") if key in fields]
+        fields |= {key: Mux(saved, shared[key], first[key]) for key in chosen}
         fields |= {key: Mux(saved, 0, fields[key]) for key in ("reason", "rows")}
     assign(m, port, **fields)

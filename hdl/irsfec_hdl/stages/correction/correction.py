@@ -75,6 +75,8 @@ class Correction(wiring.Component):
             count=Mux(faulty, 0, errors.count),
             last=errors.last,
         )
+        if "counts" in errors.shape().members:
+            assign(m, skid.i, counts=Mux(faulty, 0, errors.counts))
         if "rows" in errors.shape().members:
             assign(m, skid.i, rows=errors.rows | faulty.replicate(len(errors.rows)))
         return m
