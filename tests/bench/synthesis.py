@@ -27,7 +27,7 @@ ROWS = (
     *("c1-outer", "ccsds-i1", "ccsds-i1 within 400", "ccsds-i4", "ccsds-i5"),
     *("ccsds-i5 beat 1", "ccsds-i5 beat 1 hybrid", "dvb", "dvd-po beat 1", "otn", "otn hybrid"),
     *("kp4-x2 beat 1", "kp4-x2 beat 2", "kp4-x2 beat 8", "kp4-x2 beat 8 hybrid"),
-    *("kp4-x2 beat 32", "kp4-x2 beat 136"),
+    *("kp4-x2 beat 32", "kp4-x2 beat 136", "10gbase-t1-x4 hybrid"),
     *("c2-outer encoder", "ccsds-i5 beat 1 encoder", "dvd-po beat 1 encoder"),
     *("kp4-x2 beat 8 encoder", "kp4-x2 beat 32 encoder"),
     *("c1 chase receiver", "c1 soft receiver", "c1 hard receiver"),
@@ -96,7 +96,7 @@ def draw(results, path):
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 3.6), dpi=110, layout="constrained")
-    panels = (("luts", "LUTs", (4000, 8000, 16000, 32000)), ("gbps", "Gb/s, routed", (1, 2, 4, 8)))
+    panels = (("luts", "LUTs", (4000, 16000, 64000)), ("gbps", "Gb/s, routed", (1, 2, 4, 8)))
     for axes, (key, label, ticks) in zip(figure.subplots(1, 2), panels, strict=True):
         for family, (colour, marker) in PLOTTED.items():
             points = sorted(
@@ -107,7 +107,7 @@ def draw(results, path):
                 if (core, options.mode) == ("decoder", "collaborative")
             )
             axes.loglog(*zip(*points, strict=True), color=colour, marker=marker, label=family)
-        beats = [1, 2, 4, 8, 16, 32]
+        beats = [1, 2, 4, 8, 32, 136]
         axes.set(xlabel="symbols in a beat", ylabel=label)
         axes.set_xticks(beats, map(str, beats))
         axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
