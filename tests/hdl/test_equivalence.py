@@ -166,7 +166,7 @@ DESIGNS = {
     "narrow-encoder": core(UNEQUAL, "encoder", beat=1),
     "erasures": core(SHORT, "decoder", mode="hybrid", erasures=True, message_only=True, engines=1),
     "narrow": core(UNEQUAL, "decoder", mode="hybrid", beat=1, risk=0.05),
-    "hybrid": core(SHORT, "decoder", mode="hybrid"),
+    "hybrid": core(SHORT, "decoder", mode="hybrid", counts=True),
     "wide": core(SHORT, "decoder", beat=3),
     "transmitter": core(SEARCHED, "transmitter"),
     "search": inner(SEARCHED, 0),
