@@ -15,18 +15,17 @@ from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.export.design import core_names
 
 from ..devices.manifests import read_rtl_manifest
-from ..devices.scenarios import LINE_RATE, SCENARIOS
+from ..devices.scenarios import SCENARIOS
 from ..regression import OurCore, Parcel, Ports, Regression, isolate, run_batches
 from ..regression.bench import generated_design
 from ..simulators import Verilator
 from ..user.bench.player import Player
 from ..user.examination import Examination
 from ..user.job import UserCore, summary
-from ..user.settings import OPTIONAL_SCENARIOS
 from ..vectors import directed_set, write_set
 from .choices import AnyPath, Code, Tell, code_of, quietly, taken
 from .junit import Case, write_junit
-from .user import describe, not_run, play_all, split_options
+from .user import describe, not_run, play_all, split_options, to_run
 
 
 @dataclass(frozen=True)
@@ -175,7 +174,7 @@ def _users(
         settings, vectors, Verilator(), scratch, seed, progress, hardware.get("message_only")
     )
     left = not_run(exam, SCENARIOS)
-    scenarios = (LINE_RATE, *(name for name in OPTIONAL_SCENARIOS if name not in left))
+    scenarios = to_run(left)
     _, failed = play_all(exam, scenarios, 0)
     exam.cause(failed)
     setup = exam.setup

@@ -68,7 +68,7 @@ def check_core(
         )
         core, hint = exam.setup.interface.core, None
         left = not_run(exam, choice.scenarios)
-        names = [LINE_RATE, *(name for name in OPTIONAL_SCENARIOS if name not in left)]
+        names = to_run(left)
         if replay:
             scenarios = [_scenario(exam, _replay(exam, names, replay, waves))]
         else:
@@ -143,6 +143,11 @@ def not_run(exam: Examination, scenarios: Collection[str]) -> dict[str, str]:
         elif name not in scenarios:
             reasons[name] = "these frames do not go through it"
     return reasons
+
+
+def to_run(left: Collection[str]) -> tuple[str, ...]:
+    """The other scenarios, in their order."""
+    return LINE_RATE, *(name for name in OPTIONAL_SCENARIOS if name not in left)
 
 
 def describe(exam: Examination, left: dict[str, str]) -> dict[str, Any]:

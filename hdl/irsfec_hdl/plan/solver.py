@@ -69,6 +69,11 @@ class SolverPlan:
             for first in range(0, lanes, width)
         ]
 
+    @property
+    def last_width(self) -> int:
+        """The lanes of a phase's last job that are not done again."""
+        return self.group.lanes - (len(self.turns) - 1) * self.width
+
     @cached_property
     def rows(self) -> list[list[int]]:
         """For each job, its rows."""

@@ -26,11 +26,10 @@ class Counts(wiring.Component):
         plan, size = self._plan, self._plan.group.code.m
         turn = Turn(m, "turn", len(plan.turns), self.i.last)
         ending = named(m, "ending", self.i.last & Turn(m, "job", plan.jobs, self.i.last).last)
-        real = plan.group.lanes - (len(plan.turns) - 1) * plan.width  # The last may repeat rows.
         values = []
         for slot, value in enumerate(symbols(self.i["values"], size)):
             used = self.i.used[slot // plan.chain_rows]
-            values.append(Mux(used & ~turn.last if slot >= real else used, value, 0))
+            values.append(Mux(used & ~turn.last if slot >= plan.last_width else used, value, 0))
 
         clocks = counting_clocks(plan.width * size)
         done = later(m, "done", ending, 2 + clocks, flag=True)

@@ -84,7 +84,7 @@ class Verdict(wiring.Component):
         faults = Signal(len(flags), reset_less=True)
         spare = Signal(range(sum(plan.group.parity) + 1), reset_less=True)
         length = Signal.like(found.length, name="length", reset_less=True)
-        real = plan.group.lanes - (plan.jobs - 1) * plan.width  # The last job may repeat rows.
+        real = plan.last_width  # The last job may repeat rows.
         added = symbols(found.spare, len(found.spare) // plan.chains)
         added[real:] = [Mux(job.last, 0, own) for own in added[real:]]
         with m.If(self.i.valid):

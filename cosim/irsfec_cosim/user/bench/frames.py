@@ -11,7 +11,7 @@ from irsfec import IRSCode, channels
 from irsfec.policy import Policy
 from irsfec_hdl import status
 
-from ...interface.beats import Array, to_bits
+from ...interface.beats import Array
 from ...judge.compare import Errata
 from ...regression.ports import status_words
 from ...vectors import VectorSet
@@ -57,7 +57,7 @@ class Frames:
     def counts(self) -> dict[str, Array]:
         """By unit, the two counts that a frame may have: an erasure that was right may count."""
         both = np.stack([self.changed, self.changed | self.erased])
-        bits = to_bits(self.flipped, self.code.m).sum(axis=(1, 2), dtype=int)
+        bits = np.bitwise_count(self.flipped).sum(axis=(1, 2), dtype=int)
         symbols, columns = both.sum(axis=(2, 3)), both.any(axis=2).sum(axis=2)
         return {"symbols": symbols, "columns": columns, "bits": np.stack([bits, bits])}
 

@@ -108,12 +108,9 @@ class Search:
 
     def _finished(self, guesses: Guesses, few: Judgement) -> Finding:
         self._progress("finding the timing")
-        if works(few):
+        # With no right frame to go by, a search for less time would follow chance.
+        if works(few) or works(easy := self.all(guesses, few.interface)):
             easy = tightened(few.interface, guesses, self)
-        else:  # With no right frame to go by, a search for less time would follow chance.
-            easy = self.all(guesses, few.interface)
-            if works(easy):
-                easy = tightened(few.interface, guesses, self)
         guesses = replace(guesses, wiring=easy.wiring)
         return self._under_traffic(guesses, easy)
 
