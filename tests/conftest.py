@@ -11,7 +11,7 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 #: The long cases, which are left to `make signoff`. Each test keeps some shorter ones.
 VOLUME = re.compile(
-    r"test_a_design_is_proved_equal\[(erasures|narrow|wide|chase)\]"
+    r"test_a_design_is_proved_equal\[(erasures|narrow|wide|chase|named)\]"
     r"|test_preset_takes_worst_case\w*\[(?!c1-outer|c2-outer|dvb|hetero)"
     r"|test_its_vectors_pass_cosim\[.*today's\]"
     r"|test_every_scenario_and_stage\[wide, with erasures\]"

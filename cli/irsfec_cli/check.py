@@ -29,19 +29,21 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--symbols", action="store_true", help="the dump has single symbols, in wire order")
     add("--status", type=Path, metavar="FILE", help="a dump of tuser too, one word for each frame")
+    add("--counts", type=Path, metavar="FILE", help="and of the counts, as in the set's counts.hex")
     add("--format", choices=_DUMP_FORMATS, help="the dumps' format (default: by their content)")
 
 
 def run(args: Namespace) -> int:
-    from irsfec_cosim.judge.dumps import better_reading, check_output, check_status
+    from irsfec_cosim.judge.dumps import better_reading, check_counts, check_output, check_status
     from irsfec_cosim.vectors import open_set
 
     vectors = open_set(args.vectors)
     if vectors.edited:
         output.warn(f"{args.vectors} has been edited: see {', '.join(vectors.edited)}")
     core = args.core or vectors.cores[-1]
-    status = [check_status(vectors, core, args.status, args.format)] if args.status else []
-    files = [check_output(vectors, core, args.dump, args.format, args.symbols), *status]
+    given = (check_status, args.status), (check_counts, args.counts)
+    beside = [check(vectors, core, path, args.format) for check, path in given if path]
+    files = [check_output(vectors, core, args.dump, args.format, args.symbols), *beside]
     mismatches = [_describe(vectors, file.path, m) for file in files for m in file.mismatches]
     hint = None
     if reading := better_reading(vectors, files[0], args.format):

@@ -35,7 +35,8 @@ _CONFLICTS = {
     "input": ("frames",),
     "generated": options.HARDWARE,
     **dict.fromkeys(
-        ("rtl", "settings"), ("generated", "prefix", "engines", "word_clocks", "max_latency")
+        ("rtl", "settings"),
+        ("generated", "prefix", "engines", "word_clocks", "max_latency", "line_rate_n", "tkeep"),
     ),
 }
 _NEEDS = {"inject_columns": "input", "format": "input", "waves": "replay", "randomize": "code"}

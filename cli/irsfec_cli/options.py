@@ -34,6 +34,10 @@ HARDWARE = (
     "word_clocks",
     "max_latency",
     "counts",
+    "min_n",
+    "min_parity",
+    "line_rate_n",
+    "tkeep",
 )
 STREAM = (
     *("framing", "marker", "sequence", "nrzm", "lsb_first", "invert", "short_last", "start"),
@@ -162,6 +166,15 @@ def add_hardware(parser: ArgumentParser) -> None:
         metavar="C",
         help="the clocks that chase takes for a word, for less area (default 1)",
     )
+    parser.add_argument(
+        "--line-rate-n",
+        type=int,
+        metavar="N",
+        help="with --min-n: the shortest frame that the decoder takes at line rate "
+        "(default: the code's n); a shorter one costs area",
+    )
+    meaning = "for m = 8: the cores have s_axis_tkeep and m_axis_tkeep"
+    parser.add_argument("--tkeep", action="store_true", default=None, help=meaning)
     add_decoding(parser)
 
 
@@ -181,6 +194,9 @@ def add_decoding(parser: ArgumentParser) -> None:
     ):
         parser.add_argument(flag, action="store_true", default=None, help=meaning)
     add = parser.add_argument
+    add("--min-n", type=int, metavar="N", help="each frame names its n, from N, on s_frame_n")
+    meaning = "each frame names its n - k, from R, on s_frame_parity"
+    add("--min-parity", type=int, metavar="R", help=meaning)
     add(
         "--beat",
         metavar="N",

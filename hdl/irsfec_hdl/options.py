@@ -11,6 +11,7 @@ from irsfec.concatenated.quantizer import InnerDecoder, chase_positions, soft_wi
 from irsfec.policy import Policy
 from irsfec.result import Mode
 
+from .ranges import CodeRange
 from .shape import COLUMN, Shape, synthesis_clocks
 
 MIN_M, MAX_M, MAX_DEPTH, MAX_PARITY, MAX_ENGINES = 3, 12, 256, 128, 64
@@ -43,6 +44,11 @@ class HardwareOptions:
     :param max_latency: the most clocks that the decoder or receiver may take. A lower limit makes
         it larger.
     :param counts: the decoder tells how many symbols and bits it changed in each frame.
+    :param min_n: each frame names its n on ``s_frame_n``, from this to the code's.
+    :param min_parity: each frame names its n - k on ``s_frame_parity``, from this to the code's.
+    :param line_rate_n: the decoder takes frames of this n or more at line rate, and gives a shorter
+        one the time of these. The default is the code's n. A lower one makes it larger.
+    :param tkeep: for m = 8, the cores have ``s_axis_tkeep`` and ``m_axis_tkeep``.
     """
 
     prefix: str = "irsfec"
@@ -59,6 +65,10 @@ class HardwareOptions:
     radius: int | None = None
     max_latency: int | None = None
     counts: bool = False
+    min_n: int | None = None
+    min_parity: int | None = None
+    line_rate_n: int | None = None
+    tkeep: bool = False
 
     def __post_init__(self) -> None:
         # Verilator mangles names with a double underscore, and hashes very long ones.
@@ -78,14 +88,15 @@ class HardwareOptions:
                 "the mode 'iterative' is only in the model, decode and simulate: its time depends "
                 "on the errors; the nearest mode in hardware is hybrid"
             )
-        for name in ("erasures", "message_only", "counts"):
+        for name in ("erasures", "message_only", "counts", "tkeep"):
             if not isinstance(getattr(self, name), bool):
                 raise ValueError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.engines is not None:
             engines = checks.integer("engines", self.engines, 1, MAX_ENGINES)
             object.__setattr__(self, "engines", engines)
-        if self.max_latency is not None:
-            vars(self).update(max_latency=checks.integer("max_latency", self.max_latency, 1))
+        for name in ("max_latency", "min_n", "min_parity", "line_rate_n"):
+            if (value := getattr(self, name)) is not None:
+                vars(self)[name] = checks.integer(name, value, 1)
         object.__setattr__(self, "beat", _beat(self.beat))
         if not isinstance(self.inner, str) or self.inner not in INNER:
             raise ValueError(f"inner must be soft or hard, or chase, not {self.inner!r}")
@@ -124,12 +135,21 @@ class HardwareOptions:
         """The number that ``beat`` stands for."""
         return self.beat if isinstance(self.beat, int) else code.depth
 
+    def codes(self, code: IRSCode) -> CodeRange:
+        """Those that a frame may name."""
+        return CodeRange(code, self.min_n, self.min_parity)
+
+    def risk_for(self, code: IRSCode) -> float | None:
+        """The risk with its default filled in, unless each frame has that of its own code."""
+        own = self.policy.weighs and self.risk is None and self.codes(code)
+        return None if own else self.policy.risk_for(code)
+
     def shape(self, code: IRSCode, core: str) -> Shape:
         """What the stages of the ``encoder`` or the ``decoder`` take on one clock.
 
         If that is more than the beat, the core has a gearbox on each side.
         """
-        shape = Shape.next_to(code, self.symbols(code))
+        shape = Shape.next_to(code, self.symbols(code), self.line_rate_n or code.n)
         return COLUMN if shape.phases > 1 and self.erasures and core == "decoder" else shape
 
 
@@ -144,11 +164,14 @@ def _beat(beat: int | str) -> int | str:
 
 
 def check_inner(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> None:
-    """Refuse a choice of inner decoder for a code that has none."""
+    """Refuse a choice of inner decoder for a code that has none, and what one cannot go with."""
     if isinstance(code, IRSCode) and (options.inner != "soft" or options.soft_bits is not None):
         raise ValueError("inner and soft_bits are for a concatenated code; this has no inner one")
     if isinstance(code, IRSCode):
         return
+    for name in ("min_n", "min_parity"):
+        if getattr(options, name):
+            raise ValueError(f"a concatenated code cannot have {name}; its outer code alone can")
     depth, beat = code.outer.depth, options.symbols(code.outer)
     if beat % depth:
         raise ValueError(
@@ -177,6 +200,18 @@ def check_limits(code: IRSCode, options: HardwareOptions) -> None:
             f"a decoder with erasures takes a depth of at most {MAX_COLUMN}, not {code.depth}; "
             "a deeper one can be built without them"
         )
+    if options.tkeep and code.m != 8:
+        raise ValueError(f"tkeep marks bytes, so it needs m = 8, not m = {code.m}")
+    lengths = options.codes(code).lengths
+    if options.line_rate_n is not None:
+        if options.min_n is None:
+            raise ValueError("line_rate_n needs min_n: without it, every frame runs at line rate")
+        checks.integer("line_rate_n", options.line_rate_n, lengths[0], lengths[-1])
+        if options.erasures and options.line_rate_n < code.n:
+            raise ValueError(
+                "a decoder with erasures gives every frame the time of the longest; "
+                "leave out line_rate_n, or the erasures"
+            )
 
 
 def check_beat(code: IRSCode, options: HardwareOptions) -> None:
@@ -199,7 +234,7 @@ def _obstacle(code: IRSCode, options: HardwareOptions) -> str | None:
         )
     if shape.columns == 1:
         return None
-    clocks = shape.steps(code.n)
+    clocks = shape.steps(options.line_rate_n or code.n)
     if clocks < MIN_CLOCKS:
         return f"at beat {beat}, a frame would last fewer than {MIN_CLOCKS} clocks"
     if synthesis_clocks(code.depth, max(code.parity)) > MAX_ENGINES * clocks:

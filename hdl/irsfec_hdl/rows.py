@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from amaranth.lib import data
 
@@ -11,6 +12,7 @@ from irsfec import IRSCode
 from irsfec.code import max_radius
 from irsfec.reference import locator_terms
 
+from .ranges import CodeRange
 from .shape import COLUMN, Shape
 
 
@@ -25,11 +27,36 @@ class RowGroup:
     shared: bool = True
     #: No longer locator is accepted.
     radius: int | None = None
+    #: The codes that frames may name, if they do.
+    codes: CodeRange | None = None
+    #: If some frames have fewer beats than others, the fewest columns. They all end together.
+    shortest: int | None = None
 
     @classmethod
-    def whole(cls, code: IRSCode, shape: Shape = COLUMN, radius: int | None = None) -> RowGroup:
+    def whole(cls, code: IRSCode, shape: Shape = COLUMN, **more: Any) -> RowGroup:
         """All the rows."""
-        return cls(code, tuple(range(code.depth)), shape, radius=radius)
+        return cls(code, tuple(range(code.depth)), shape, **more)
+
+    @property
+    def n(self) -> int:
+        """The columns that the stages number. Frames of any length must fill their last beat."""
+        return self.shape.steps(self.code.n) * self.shape.columns if self.shortest else self.code.n
+
+    @property
+    def lengths(self) -> range | None:
+        """Those that a frame may name."""
+        return self.codes.lengths if self.codes and self.codes.min_n else None
+
+    @property
+    def parities(self) -> range | None:
+        """Those that a frame may name."""
+        return self.codes.parities if self.codes and self.codes.min_parity else None
+
+    @property
+    def frame_code(self) -> dict[str, data.StructLayout]:
+        """If frames differ: a ``code``, with a frame's ``n``, ``parity`` and ``skipped`` steps."""
+        skipped = {"skipped": self.shape.steps(self.n).bit_length()} if self.shortest else {}
+        return {"code": data.StructLayout(self.codes.widths | skipped)} if self.codes else {}
 
     @property
     def depth(self) -> int:
@@ -61,6 +88,11 @@ class RowGroup:
         """The beats in a frame."""
         return self.shape.beats(self.code.n)
 
+    @property
+    def period(self) -> int:
+        """The beats in the shortest."""
+        return self.shape.beats(self.shortest or self.code.n)
+
     def round_beats(self, rounds: int) -> int:
         """The beats that one row is in, for this many rounds of syndromes."""
         return -(-rounds // self.shape.rounds)
@@ -79,9 +111,9 @@ class RowGroup:
         """The rounds of Algorithm 1, M."""
         return max(self.parity)
 
-    def t_max(self, row: int) -> int:
-        """The longest locator that is accepted for the group's row."""
-        longest = max_radius(self._sharing(row))
+    def t_max(self, row: int, parity: int | None = None) -> int:
+        """The longest locator that is accepted for the group's row, if a frame has this parity."""
+        longest = max_radius([parity or own for own in self._sharing(row)])
         return longest if self.radius is None else min(longest, self.radius)
 
     def degree_of(self, row: int) -> int:

@@ -21,13 +21,13 @@ class Shape:
     rounds: int = 1
 
     @classmethod
-    def next_to(cls, code: IRSCode, beat: int) -> Shape:
-        """The narrowest shape with at least ``beat`` symbols."""
+    def next_to(cls, code: IRSCode, beat: int, n: int) -> Shape:
+        """The narrowest shape with at least ``beat`` symbols, for frames of n columns."""
         depth = code.depth
         if beat <= depth:
             return cls(phases=depth // min(r for r in range(beat, depth + 1) if depth % r == 0))
         columns = -(-beat // depth)
-        clocks = max(-(-code.n // columns), 3)  # The syndromes need one of them to spare.
+        clocks = max(-(-n // columns), 3)  # The syndromes need one of them to spare.
         return cls(columns, rounds=-(-max(code.parity) // (clocks - 1)))
 
     def symbols(self, depth: int) -> int:

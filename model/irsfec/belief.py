@@ -7,6 +7,7 @@ like a result, then that result needs log2(ways / risk) bits of checks that it d
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -37,10 +38,15 @@ def needed_bits(ways: int, risk: float | Fraction) -> int:
 @lru_cache(maxsize=256)
 def default_risk(code: IRSCode) -> float:
     """1e-3, or the chance that a standard decoder accepts a row of noise, if that is larger."""
-    q = 1 << code.m
+    return weak_risk(code.m, code.n, set(code.parity))
+
+
+def weak_risk(m: int, n: int, parities: Iterable[int]) -> float:
+    """The same, from the only numbers of a code that it depends on."""
+    q = 1 << m
     chances = (
-        sum(comb(code.n, w) * (q - 1) ** w for w in range(parity // 2 + 1)) / q**parity
-        for parity in set(code.parity)
+        sum(comb(n, w) * (q - 1) ** w for w in range(parity // 2 + 1)) / q**parity
+        for parity in parities
         if parity // 2 < _SAFE_RADIUS
     )
     return max([RISK, *chances])
@@ -78,21 +84,34 @@ def rule_of(code: IRSCode, risk: float, longest: int, erasures: bool) -> Rule | 
     if risk >= 1 or code.depth == 1 or not longest:
         return None
     m, t = code.m, code.t_max
-    # Made-up columns lie where no other row has an error.
-    needs = (needed_bits(comb(code.n - t + u, u), risk) for u in count(1))
-    pairs = takewhile(lambda pair: pair[0] == 1 or pair[1] > m * pair[0], enumerate(needs, 1))
-    scattered = tuple(bits for u, bits in takewhile(lambda pair: pair[0] <= longest, pairs))
-    # The longest bursts leave a row one check, and nothing tells them from a burst with noise.
-    alone = needed_bits(1, risk)
-    row = min(alone, max(alone - m, m))
+    (scattered, adjoining), row = column_needs(m, code.n - t, risk, longest), row_needs(m, risk)
     if not erasures and m * (min(code.parity) - longest) >= max(row, *scattered):
         return None
-    # Noise has each zero with the chance 2^-m, in any of so many places.
     zeros = [0]
-    while (z := len(zeros)) <= longest and zeros[-1] < max(row, *scattered):
-        zeros.append(m * z - (comb(t - 1, z) ** 2).bit_length() // 2)
+    while len(zeros) <= longest and zeros[-1] < max(row, *scattered):
+        zeros.append(zero_evidence(m, t, len(zeros)))
+    return Rule(tuple(zeros), scattered, adjoining, row)
+
+
+@lru_cache(maxsize=1 << 13)
+def column_needs(m: int, free: int, risk: float, longest: int) -> tuple[tuple[int, ...], ...]:
+    """``scattered`` and ``adjoining``. Made-up columns lie in the ``free`` ones, n - t_max."""
+    needs = (needed_bits(comb(free + u, u), risk) for u in count(1))
+    pairs = takewhile(lambda pair: pair[0] == 1 or pair[1] > m * pair[0], enumerate(needs, 1))
+    scattered = tuple(bits for u, bits in takewhile(lambda pair: pair[0] <= longest, pairs))
     adjoining = (min(needed_bits(u + 1, risk), bits) for u, bits in enumerate(scattered, 1))
-    return Rule(tuple(zeros), scattered, tuple(adjoining), row)
+    return scattered, tuple(adjoining)
+
+
+def row_needs(m: int, risk: float) -> int:
+    """The longest bursts leave a row one check, and nothing tells them from a burst with noise."""
+    alone = needed_bits(1, risk)
+    return min(alone, max(alone - m, m))
+
+
+def zero_evidence(m: int, t: int, zeros: int) -> int:
+    """Noise has each of a row's zeros with the chance 2^-m, in any of t - 1 places."""
+    return zeros and m * zeros - (comb(t - 1, zeros) ** 2).bit_length() // 2
 
 
 @lru_cache(maxsize=1 << 14)

@@ -29,6 +29,8 @@ class Reason(IntEnum):
     EARLY_TLAST = 4
     #: Hardware only: the frame's last column had no ``tlast``.
     LATE_TLAST = 5
+    #: Hardware only: ``s_frame_n`` or ``s_frame_parity`` named no code that the core has.
+    CODE_OUT_OF_RANGE = 6
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from irsfec_cosim.regression import Bench, Ports, run_bench
 from irsfec_cosim.vectors import directed_set, read_set, write_set
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.plan import plan_decoder
+from irsfec_hdl.rows import RowGroup
 from support.shell import shell
 from support.simulators import assert_lint_is_silent, icarus
 
@@ -32,7 +33,7 @@ def test_a_set_counts_on_the_wire_and_keeps_that_in_every_form(tmp_path):
 def test_rows_that_a_last_job_repeats_count_once(tmp_path):
     code = IRSCode(m=5, n=24, k=(20,) * 3, poly=0x25)
     options = HardwareOptions(counts=True, mode="hybrid", erasures=True)
-    plan = plan_decoder(code, options, code.n, code.n + 4, geared=False)
+    plan = plan_decoder(RowGroup.whole(code), options, code.n, code.n + 4, geared=0)
     assert any(code.depth % solver.width for solver in plan.solvers)
     total = run_bench(Bench.generate(Ports("decoder", code, options), tmp_path), 2000, 1)
     assert (total.frames, total.mismatch) == (2000, None)

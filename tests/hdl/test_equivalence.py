@@ -168,6 +168,8 @@ DESIGNS = {
     "narrow": core(UNEQUAL, "decoder", mode="hybrid", beat=1, risk=0.05),
     "hybrid": core(SHORT, "decoder", mode="hybrid", counts=True),
     "wide": core(SHORT, "decoder", beat=3),
+    "named": core(SHORT, "decoder", mode="hybrid", beat=1, risk=0.05, min_n=3, min_parity=1),
+    "named-encoder": core(SHORT, "encoder", beat=3, min_n=3, min_parity=1),
     "transmitter": core(SEARCHED, "transmitter"),
     "search": inner(SEARCHED, 0),
     "trellis": inner(TRELLIS, 0),

@@ -5,7 +5,7 @@ from amaranth.hdl import Value
 from amaranth.sim import Simulator
 
 from irsfec import Reason
-from irsfec_hdl.streams import BankedFifo, Fifo, Framer, Shelf, SkidBuffer, Table
+from irsfec_hdl.streams import BankedFifo, Fifo, Framer, Framing, Shelf, SkidBuffer, Table
 
 
 def exchange(block, beats, clocks, offer=1.0, accept=1.0):
@@ -91,7 +91,7 @@ def test_framer_gives_one_whole_frame_for_each_frame(length, pause):
     rng = random.Random(length)
     frames = [[rng.randint(1, 127) for _ in range(rng.randint(1, 7))] for _ in range(40)]
     beats = [x | (i == len(f) - 1) << 7 for f in frames for i, x in enumerate(f)]
-    _, given = exchange(Framer(7, length, pause), beats, 1200, 0.7, 0.7)
+    _, given = exchange(Framer(Framing(7, length, pause)), beats, 1200, 0.7, 0.7)
     out = [beat for _, beat in given]
 
     assert [beat & 127 for beat in out] == [x for f in frames for x in (f + [0] * length)[:length]]

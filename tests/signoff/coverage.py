@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from fnmatch import filter as matching
 from functools import partial
+from itertools import compress, pairwise, permutations
 from pathlib import Path
 
 import numpy as np
@@ -12,22 +13,22 @@ import numpy as np
 from irsfec import IRSCode, Reason
 from irsfec.concatenated.code import outer_of
 from irsfec_cosim.regression import Bench, Ports, Regression, Traffic
-from irsfec_cosim.regression.stimulus import random_ends, random_frames
+from irsfec_cosim.regression.stimulus import random_batch
 from irsfec_cosim.simulators import Design
 from irsfec_hdl import HardwareOptions, status
 from irsfec_hdl.export.verilog import convert
 from irsfec_hdl.inner import receiver_stages
 from support.codes import least_latency
 
-from .designs import SEARCHED, SHORTENED, describe
+from .designs import BYTES, SEARCHED, SHORTENED, describe
 from .monitors import PREFIX, MonitoredDecoder
-from .plan import PLAN, WAIVERS
+from .plan import OPTIONAL, PLAN, WAIVERS
 from .section import Result, Section, table
 
 _UNEQUAL = IRSCode(m=3, n=7, k=(3, 2), poly=0xB, first_root=(3, 2))
 _BATCHES, _FRAMES, _RESETS = 4, 1000, 100
 #: The features of the one design that the short run has.
-_SLICE = {key: PLAN[key] for key in PLAN if key not in ("Other beats", "A limit on the latency")}
+_SLICE = {key: PLAN[key] for key in PLAN if key not in OPTIONAL}
 
 
 def section(full):
@@ -41,6 +42,12 @@ def section(full):
         wide = HardwareOptions(beat=3)
         quick = replace(wide, max_latency=least_latency(SHORTENED, wide))
         designs["wide"] = Ports("decoder", SHORTENED, quick)
+        named = HardwareOptions(mode="hybrid", min_n=4, min_parity=2, counts=True, risk=0.05)
+        designs["named"] = Ports(
+            "decoder", replace(_UNEQUAL, k=(3, 3)), replace(named, erasures=True)
+        )
+        packets = HardwareOptions(beat=3, min_n=5, min_parity=3, line_rate_n=6, tkeep=True)
+        designs["packets"] = Ports("decoder", BYTES, packets)
     headings = "Core", "Bins hit", "Toggles seen", "Empty bins", "Mismatch"
     return Section(
         "Coverage",
@@ -58,14 +65,11 @@ def _run(ports, waivers, folder):
     bench = Bench(Design("top", [folder / "top.v"]), ports, vars(core), folder, coverage=True)
 
     rng, total, toggles, bins = np.random.default_rng(0), Regression(), Counter(), Counter()
-    for batch in range(_BATCHES):
-        frames, erased = random_frames(ports, rng, _FRAMES)
-        ends = random_ends(rng, _FRAMES, core.input_beats)
-        total.check(bench, ports.batch(frames, erased, ends), Traffic(batch, True, _RESETS))
+    for number in range(_BATCHES):
+        batch = random_batch(ports, rng, _FRAMES, faults=True)
+        total.check(bench, batch, Traffic(number, True, _RESETS))
         toggles.update(_toggle_counts(folder / "coverage.dat"))
-        for row, parity in enumerate(code.parity if ports.options.erasures else ()):
-            counts = erased[ends == core.input_beats, row].sum(axis=1)
-            bins.update({f"erasures_row_{row}_{i}": (counts == i).sum() for i in range(parity + 2)})
+        bins.update(_frame_bins(ports, batch))
 
     bins.update(_status_bins(code, ports.options, total.statuses))
     bins.update({name: toggles["TOP.top", f"{PREFIX}{name}:0->1"] for name in core.bins})
@@ -91,8 +95,40 @@ def _toggle_counts(path):
     return counts
 
 
+def _frame_bins(ports, batch):
+    """Each kind of frame that the core takes, and each value of its counts and its tkeep."""
+    code, options, codes = outer_of(ports.code), ports.options, ports.interface.codes
+    framed = [not status.unpack(word)["reason"] >= Reason.EARLY_TLAST for word in batch.status]
+    bins = Counter()
+
+    def count(prefix, wanted, seen):
+        seen = Counter(seen)
+        bins.update({f"{prefix}_{'_'.join(map(str, np.ravel(key)))}": seen[key] for key in wanted})
+
+    for row, parity in enumerate(code.parity if options.erasures else ()):
+        flags = compress(batch.erased, framed)
+        count(f"erasures_row_{row}", range(parity + 2), (own[row].sum() for own in flags))
+    if codes:
+        named = [own.named for own in batch.ports]
+        every = [(n, r) for r in codes.parities for n in codes.lengths_for(r)]
+        count("code", every, compress(named, framed))
+        count("code_outside", codes.outside(), named)
+        count("code_change", permutations(codes.corners, 2), pairwise(named))
+    beats, at = batch.expected[batch.places], ports.interface.output.bytes + ports.status_bytes
+    if options.counts:
+        count("symbols_changed", range(code.depth * code.t_max + 1), beats[:, at].tolist())
+    if options.tkeep:
+        lanes = range(1, ports.interface.output.bytes + 1)
+        count("bytes_kept", lanes, np.bitwise_count(beats[beats[:, -1] == 1, -2]).tolist())
+        ends = batch.ends == [own.interface.input_beats for own in batch.ports]
+        reasons = (Reason(status.unpack(word)["reason"]).name for word in batch.status[ends])
+        count("bytes_wrong", ("EARLY_TLAST", "LATE_TLAST"), reasons)
+    return bins
+
+
 def _status_bins(code, options, statuses):
     reasons = [r for r in Reason if options.erasures or r != Reason.TOO_MANY_ERASURES]
+    reasons = [r for r in reasons if options.codes(code) or r != Reason.CODE_OUT_OF_RANGE]
     patterns = range(1 << code.depth if options.mode != "collaborative" else 0)
     bins = dict.fromkeys(
         [

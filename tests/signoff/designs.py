@@ -7,6 +7,7 @@ from irsfec_hdl import HardwareOptions
 
 TINY = IRSCode(m=3, n=7, k=(4, 3), poly=0xB, first_root=1)
 SHORTENED = IRSCode(m=4, n=13, k=(8, 7), poly=0x13, first_root=(1, 3))
+BYTES = IRSCode(m=8, n=9, k=(5, 5), poly=0x11D)
 #: Its soft receiver tries every codeword, as that of `c1` does.
 SEARCHED = ConcatenatedCode(
     outer=IRSCode(m=4, n=12, k=6, poly=0x13),

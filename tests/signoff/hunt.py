@@ -9,10 +9,11 @@ from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 from irsfec_cosim.regression import Ports
-from irsfec_cosim.regression.stimulus import random_ends, random_frames
+from irsfec_cosim.regression.stimulus import random_batch, random_frames
 from irsfec_cosim.vectors import directed_recipe
 from irsfec_cosim.vectors.vectorset import Frame
 from support.shell import shell
@@ -42,10 +43,17 @@ class Hunt:
             if ports.interface.decodes
             else []
         )
+        interface, counts = ports.interface, 4 * ports.count_bytes
         self._inputs = self._bits(
-            "s_axis", "s_axis_tlast", "s_axis_tvalid", "m_axis_tready", "aresetn"
+            ("s_axis_tlast", "s_axis_tvalid", "m_axis_tready", "aresetn"),
+            {"s_axis_tdata": 8 * interface.input.bytes, **interface.beside},
         )
-        self._outputs = self._bits("m_axis", "m_axis_tlast", "m_axis_tvalid", "s_axis_tready")
+        self._outputs = self._bits(
+            ("m_axis_tlast", "m_axis_tvalid", "s_axis_tready"),
+            {"m_axis_tdata": 8 * interface.output.bytes, "m_axis_tuser": 8 * ports.status_bytes}
+            | {"m_frame_symbols": counts, "m_frame_bits": counts}
+            | {"m_axis_tkeep": 8 * ports.keep_bytes},
+        )
         settings = {
             "LANES": LANES,
             "IN_WORDS": len(self._inputs) // 64,
@@ -87,23 +95,29 @@ class Hunt:
     def _draw_frames(self, beats: int) -> None:
         folder, length = self._gates.folder, self._timing["input_beats"]
         count = beats // length + 100
-        frames, erased = random_frames(self._ports, self._rng, count)
-        for i in np.flatnonzero(self._rng.random(count) < _DIRECTED_SHARE) if self._cases else ():
-            case = self._cases[self._rng.integers(len(self._cases))]
+        batch = random_batch(self._ports, self._rng, count, faults=True, draw=self._frames)
+        _words(batch.stimulus, len(self._inputs)).tofile(folder / "stimulus.bin")
+        _words(batch.expected[batch.places], len(self._outputs)).tofile(folder / "expected.bin")
+        starts = np.cumsum(batch.ends) - batch.ends, np.flatnonzero(batch.places[1] == 0)
+        np.column_stack(starts).astype(np.uint32).tofile(folder / "starts.bin")
+
+    def _frames(self, ports: Ports, rng: Generator, count: int) -> tuple[NDArray, NDArray | None]:
+        """Random ones, and among them the directed cases of their code."""
+        frames, erased = random_frames(ports, rng, count)
+        cases = [case for case in self._cases if case.code in (None, ports.interface.outer)]
+        for i in np.flatnonzero(rng.random(count) < _DIRECTED_SHARE) if cases else ():
+            case = cases[rng.integers(len(cases))]
             frames[i] = case.received if case.inputs is None else case.inputs
             if erased is not None:
                 erased[i] = case.erased
-        ends = random_ends(self._rng, count, length)
-        batch = self._ports.batch(frames, erased, ends)
-        _words(batch.stimulus, len(self._inputs)).tofile(folder / "stimulus.bin")
-        _words(batch.expected, len(self._outputs)).tofile(folder / "expected.bin")
-        (np.cumsum(ends) - ends).astype(np.uint32).tofile(folder / "starts.bin")
+        return frames, erased
 
-    def _bits(self, stream: str, *flags: str) -> list[int | str]:
-        """A beat's nets in whole words: a byte of flags, then tdata and tuser."""
+    def _bits(self, flags: Sequence[str], widths: Mapping[str, int]) -> list[int | str]:
+        """A beat's nets in whole words: a byte of flags, then these ports in so many bits each."""
         ports = self._gates.ports
         bits = [*(ports[name][0] for name in flags), *"0" * (8 - len(flags))]
-        bits += [*ports[f"{stream}_tdata"], *ports.get(f"{stream}_tuser", ())]
+        for name, width in widths.items():
+            bits += [*ports.get(name, ()), *"0" * width][:width]
         return [*bits, *"0" * (-len(bits) % 64)]
 
     def _shell(self, command: str) -> str:

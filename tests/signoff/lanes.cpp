@@ -33,8 +33,11 @@ std::vector<T> read_file(const char* path) {
 
 const auto stimulus = read_file<uint64_t>("stimulus.bin");
 const auto expected = read_file<uint64_t>("expected.bin");
-// Each frame's first beat in the stimulus.
-const auto starts = read_file<uint32_t>("starts.bin");
+// Each frame's first beat in those two.
+struct Start {
+  uint32_t sent, given;
+};
+const auto starts = read_file<Start>("starts.bin");
 
 class Lane {
  public:
@@ -56,7 +59,7 @@ class Lane {
       in[0] = (in[0] & ~HANDSHAKE) | offer * VALID;
     }
     const bool stall = ((dice >> 16 & 0xffff) < backpressure_ &&
-                        (stall_at_ >= OUT_BEATS || given_ % OUT_BEATS == stall_at_)) ||
+                        (stall_at_ >= OUT_BEATS || out_beat_ == stall_at_)) ||
                        (after_valid_ && !stalled_);
     in[0] = (in[0] & ~(READY | RESETN)) | !stall * READY | !reset_left_ * RESETN;
     hold_back_ -= hold_back_ != 0;
@@ -77,6 +80,7 @@ class Lane {
       if (in[0] & READY) {
         owed_ -= out[0] & LAST;
         frames += out[0] & LAST;
+        out_beat_ = out[0] & LAST ? 0 : out_beat_ + 1;
         if (++given_ * OUT_WORDS == expected.size()) given_ = 0;
       }
     }
@@ -115,7 +119,7 @@ class Lane {
     longest_phase_ = 1 + (8 * THROUGH >> below(9));
     drain_odds_ = 4 + 16 * THROUGH / longest_phase_;
     const uint32_t frame = below(starts.size());
-    sent_ = starts[frame], given_ = frame * OUT_BEATS;
+    sent_ = starts[frame].sent, given_ = starts[frame].given, out_beat_ = 0;
     in[0] = owed_ = silence_ = phase_left_ = in_frame_ = stalled_ = 0;
   }
 
@@ -151,7 +155,7 @@ class Lane {
   uint64_t state_;
   uint32_t episode_left_ = 0, reset_left_ = 0, hold_back_ = 0, longest_phase_ = 0, phase_left_ = 0;
   uint32_t idle_ = 0, backpressure_ = 0, stall_at_ = 0, sent_ = 0, given_ = 0, silence_ = 0;
-  uint32_t drain_odds_ = 1;
+  uint32_t drain_odds_ = 1, out_beat_ = 0;
   // Frames that went in whole, less those that left. One that was cut may leave before its tlast.
   int owed_ = 0;
   bool between_frames_ = false, after_valid_ = false, draining_ = false;

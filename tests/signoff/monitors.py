@@ -15,7 +15,10 @@ from irsfec_hdl.stages.synthesizer import Synthesizer
 from irsfec_hdl.streams import Fifo, Gather, Scatter, Shelf
 
 PREFIX = "bin_"
-_STAGES = ("irsfec_hdl.stages", "irsfec_hdl.inner", "irsfec_hdl.streams.framer")
+_STAGES = tuple(
+    f"irsfec_hdl.{name}"
+    for name in ("stages", "inner", "streams.framer", "streams.ruler", "cores.intake")
+)
 #: The queues whose sources cannot stall.
 _UNSTALLED = r"engine_\d+_.*(queue|words|list_\d+)$"
 

@@ -15,7 +15,7 @@ from irsfec_cosim.bundle import write_bundle
 from irsfec_cosim.regression import Ports
 from irsfec_hdl import HardwareOptions
 
-from .designs import SEARCHED, SHORTENED, TINY, TRELLIS, describe
+from .designs import BYTES, SEARCHED, SHORTENED, TINY, TRELLIS, describe
 from .gates import Gates
 from .hunt import Hunt
 from .mutants import Mutants
@@ -25,6 +25,7 @@ from .section import Result, Section, chosen_seed, table
 _TARGET, _RECEIVER_TARGET = 0.999, 0.99
 #: The bench's failures that show neither a wrong result nor a hang.
 _ABOUT_TIMING = re.compile(r"clocks, expected|never had to wait")
+_EQUAL = IRSCode(m=4, n=13, k=(8, 8), poly=0x13)
 
 
 class Verdict(Enum):
@@ -65,10 +66,14 @@ def section(full: bool) -> Section:
     jobs, receivers = [job(TINY, "encoder", 30, 5000)], []
     if full:
         everything = {"erasures": True, "mode": "hybrid", "message_only": True}
+        named = {"min_n": 5, "min_parity": 2}
         jobs = [
             job(c1.outer, "decoder", 400, 600_000),
             job(SHORTENED, "decoder", 100, 300_000, beat=1, mode="hybrid"),
             job(SHORTENED, "decoder", 100, 300_000, beat=5),
+            job(BYTES, "decoder", 100, 200_000, beat=3, line_rate_n=6, tkeep=True, **named),
+            job(BYTES, "encoder", 100, 50_000, beat=3, tkeep=True, **named),
+            job(_EQUAL, "decoder", 100, 300_000, mode="hybrid", counts=True, **named),
             job(c2.outer, "decoder", 200, 100_000),
             job(SHORTENED, "decoder", 400, 300_000, **everything),
             job(SEARCHED, "receiver", 200, 300_000),

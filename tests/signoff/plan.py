@@ -3,6 +3,20 @@
 Bins are shell patterns. A feature needs one, each must match a bin, and each bin needs a feature.
 """
 
+#: Features that the one design of the short run lacks.
+OPTIONAL = {
+    "A limit on the latency": (["hdl/test_latency.py", "signoff/volume.py"], ["quick_*"]),
+    "Other beats": (
+        ["cosim/test_beats.py", "signoff/volume.py", "signoff/exhaustive.py"],
+        ["narrow_*", "wide_*", "gearbox_*"],
+    ),
+    "Frames that name their code": (
+        ["cosim/test_code_ranges.py", "signoff/volume.py"],
+        ["code_[0-9]*", "code_change_*", "code_outside_*", "reason_CODE_OUT_OF_RANGE"],
+    ),
+    "Counts": (["cosim/test_counts.py", "signoff/volume.py"], ["symbols_changed_*"]),
+    "tkeep": (["cosim/test_bytes.py", "signoff/volume.py"], ["bytes_*"]),
+}
 PLAN = {
     "Correction up to t_max": (
         ["cosim/test_cores.py", "model/test_theorems.py", "signoff/exhaustive.py"],
@@ -22,14 +36,10 @@ PLAN = {
     ),
     "Independent and hybrid modes": (["cosim/test_decoder_options.py"], ["failed_rows_*"]),
     "Believing a shared result": (["model/test_belief.py", "signoff/volume.py"], ["belief_*"]),
-    "A limit on the latency": (["hdl/test_latency.py", "signoff/volume.py"], ["quick_*"]),
-    "Other beats": (
-        ["cosim/test_beats.py", "signoff/volume.py", "signoff/exhaustive.py"],
-        ["narrow_*", "wide_*", "gearbox_*"],
-    ),
     "Wrong tlast": (["hdl/test_streams.py", "signoff/formal.py"], ["reason_*_TLAST"]),
     "Backpressure": (["hdl/test_streams.py", "signoff/formal.py"], ["stall_*"]),
     "Reset at any clock": (["cosim/test_cores.py", "signoff/volume.py"], ["reset_*"]),
+    **OPTIONAL,
 }
 
 #: Bins that one design cannot reach, and why. The same kind of bin is hit in another design.
@@ -53,5 +63,7 @@ WAIVERS = {
         "stall_syndromes": QUEUED,
         "dropped_*": ROOM,
     },
+    "named": {"dropped_*": ROOM},
+    "packets": {"dropped_*": ROOM},
     "wide": {"branch_*_row_1_skipped": NO_SKIP, "dropped_*": ROOM},
 }

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 import irsfec
+from irsfec.codefile import load_code
 from irsfec.result import MODES
 from irsfec_cosim.regression import Bench, Ports, Regression, Traffic, run_bench
 from irsfec_cosim.regression.stimulus import noisy_bursts
@@ -18,6 +19,7 @@ from support.codes import (
     random_codewords,
     random_core,
     random_decoding,
+    random_range,
 )
 from support.forks import strict_forks
 
@@ -26,6 +28,7 @@ from .section import Result, Section, chosen_seed
 
 #: Presets at their links' beats, and the frames for each.
 BUSES = (("ccsds-i5", 1, 2000), ("udo", 1, 200), ("dvd-po", 1, 50), ("kp4-x2", 8, 2000))
+_RANGE = {"mode": "hybrid", "min_n": 64, "min_parity": 4, "counts": True}
 
 
 def section(full):
@@ -35,6 +38,7 @@ def section(full):
     jobs += [partial(_bursts, name, 20_000, seed) for name in ("otn", "dab-plus-12") if full]
     rng = np.random.default_rng([seed, 1])
     jobs += [partial(_forks, Ports("decoder", *random_core(rng)), seed) for _ in range(6 * full)]
+    jobs += [partial(_forks, Ports("decoder", *random_range(rng)), seed) for _ in range(2 * full)]
     target = 1_000_000 if full else 2000
 
     def conclude(results):
@@ -91,6 +95,18 @@ def all_jobs(seed):
             options = HardwareOptions(inner=inner)
         for core in ("transmitter", "receiver"):
             yield Ports(core, code, random_decoding(rng, code, options)), 5000
+    family = load_code("dvb,n=255,k=223,depth=4")
+    for beat in (1, 4, 16):
+        for core in ("encoder", "decoder"):
+            yield job(family, core, 4000, beat=beat, **_RANGE)
+    for core in ("encoder", "decoder"):
+        yield job("ccsds-i5", core, 2000, beat=4, tkeep=True)
+    for core in ("transmitter", "receiver"):
+        yield job("c2", core, 500, inner="hard", beat=6, tkeep=True)
+    for _ in range(16):
+        code, options = random_range(rng, m=(3, 8))
+        for core in ("encoder", "decoder"):
+            yield Ports(core, code, options), 5000
     for m in range(3, 13):
         yield _random_job(rng, m, 80_000)
 

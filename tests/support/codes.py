@@ -104,6 +104,33 @@ def random_decoding(rng, code, options):
     return options
 
 
+def random_range(rng, **limits):
+    """A small code and options for it, with which frames name their codes or have tkeep."""
+    from irsfec_hdl.options import HardwareOptions, check_beat
+
+    while True:
+        sizes = {"max_n": rng.choice([12, 40]), "max_depth": rng.choice([2, 4, 8]), "max_parity": 9}
+        code = random_code(rng, **(sizes | limits))
+        kind = rng.choice(["n", "parity", "both", "both", "both"])
+        if kind != "n":
+            code = replace(code, k=(min(code.k),) * code.depth)
+        most = max(code.parity)
+        parity = most if kind == "n" else int(rng.integers(1, most + 1))
+        min_n = None if kind == "parity" else int(rng.integers(parity + 1, code.n + 1, 2).min())
+        options = HardwareOptions(
+            beat=int(rng.choice([code.depth, *rng.integers(1, [code.depth + 1, 6 * code.depth])])),
+            erasures=code.depth <= 4 and bool(rng.random() < 0.25),
+            min_n=min_n,
+            min_parity=None if kind == "n" else parity,
+            tkeep=code.m == 8 and bool(rng.random() < 0.6),
+        )
+        if min_n and not options.erasures and rng.random() < 0.6:
+            options = replace(options, line_rate_n=int(rng.integers(min_n, code.n + 1, 2).min()))
+        with suppress(ValueError):
+            check_beat(code, options)
+            return code, random_decoding(rng, code, options)
+
+
 def least_latency(code, options):
     """As the refusal of a lower one names it."""
     from irsfec_hdl.export.design import build_cores

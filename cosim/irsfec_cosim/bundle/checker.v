@@ -17,12 +17,19 @@ module irsfec_checker #(
     parameter OUT_FILE = "",
     parameter OUT_USER_FILE = "",
     parameter COUNTS_FILE = "",
+    parameter CODES_FILE = "",
     parameter FRAMING_FILE = "",
-    // The widths of the ports, and the parts of m_axis_tdata that a message names.
+    // The widths of the ports, and the parts of m_axis_tdata that a message names. s_beside is
+    // {s_frame_parity, s_frame_n, s_axis_tkeep, s_axis_tuser}, any of which may have no bits.
     parameter IN_BITS = 8,
-    parameter IN_USER_BITS = 1,
+    parameter IN_USER_BITS = 0,
+    parameter IN_KEEP_BITS = 0,
+    parameter IN_N_BITS = 0,
+    parameter IN_PARITY_BITS = 0,
+    parameter BESIDE_BITS = 1,
     parameter OUT_BITS = 8,
     parameter OUT_USER_BITS = 1,
+    parameter OUT_KEEP_BITS = 1,
     parameter SYMBOLS_WIDTH = 1,
     parameter BITS_WIDTH = 1,
     parameter BEAT = "",
@@ -31,7 +38,20 @@ module irsfec_checker #(
     parameter LANE_BITS = 1,
     // The flags of rows in a word of OUT_USER_FILE, from bit 16. A beat has those of its own rows.
     parameter ROWS = 0,
-    // As in the data sheet.
+    // The codes that a frame may name. Each side has so many bits in a frame of N and PARITY, and
+    // in a beat. Another frame differs by its n, or by its k if that side has a message.
+    parameter MIN_N = 2,
+    parameter N = 2,
+    parameter MIN_PARITY = 1,
+    parameter PARITY = 1,
+    parameter COLUMN_BITS = 1,
+    parameter IN_FRAME_BITS = 1,
+    parameter IN_BEAT_BITS = 1,
+    parameter IN_IS_MESSAGE = 0,
+    parameter OUT_FRAME_BITS = 1,
+    parameter OUT_BEAT_BITS = 1,
+    parameter OUT_IS_MESSAGE = 0,
+    // The most that any frame has.
     parameter INPUT_BEATS = 1,
     parameter OUTPUT_BEATS = 1,
     parameter LATENCY = 1,
@@ -40,7 +60,9 @@ module irsfec_checker #(
     // More frames than the core can hold.
     parameter SLOTS = 1,
     // The passes about control take about this many clocks, or what they need to make their point.
-    parameter CLOCKS = 1
+    parameter CLOCKS = 1,
+    // The framing file has each fault this many times.
+    parameter FRAMING_ROUNDS = 1
 ) (
     output reg                      aclk,
     output reg                      aresetn,
@@ -48,12 +70,13 @@ module irsfec_checker #(
     output reg                      s_axis_tvalid,
     input  wire                     s_axis_tready,
     output reg                      s_axis_tlast,
-    output reg  [IN_USER_BITS-1:0]  s_axis_tuser,
+    output reg  [BESIDE_BITS-1:0]   s_beside,
     input  wire [OUT_BITS-1:0]      m_axis_tdata,
     input  wire                     m_axis_tvalid,
     output reg                      m_axis_tready,
     input  wire                     m_axis_tlast,
     input  wire [OUT_USER_BITS-1:0] m_axis_tuser,
+    input  wire [OUT_KEEP_BITS-1:0] m_axis_tkeep,
     input  wire [SYMBOLS_WIDTH-1:0] m_frame_symbols,
     input  wire [BITS_WIDTH-1:0]    m_frame_bits,
     output reg                      done,
@@ -61,8 +84,9 @@ module irsfec_checker #(
 );
   localparam LINE_RATE = 0, GAPS = 1, STALLS = 2, FULL_BUFFERS = 3, WRONG_TLAST = 4, RESET = 5;
   localparam PASSES = 6;
-  localparam IN = 0, IN_USER = 1, OUT = 2, OUT_USER = 3, COUNTS = 4, FRAMING = 5;
-  localparam IN_BEAT = IN_USER_BITS + IN_BITS, OUT_BEAT = OUT_USER_BITS + OUT_BITS;
+  localparam IN = 0, IN_USER = 1, OUT = 2, OUT_USER = 3, COUNTS = 4, CODES = 5, FRAMING = 6;
+  localparam IN_BEAT = BESIDE_BITS + IN_BITS, OUT_BEAT = OUT_KEEP_BITS + OUT_USER_BITS + OUT_BITS;
+  localparam KEEP_LOW = IN_BITS + IN_USER_BITS, N_LOW = KEEP_LOW + IN_KEEP_BITS;
   localparam COUNTS_BITS = 36, WORD = COUNTS_BITS + (IN_BEAT > OUT_BEAT ? IN_BEAT : OUT_BEAT);
   localparam STATUS_BITS = ROWS != 0 ? 16 + ROWS : OUT_USER_BITS;
   localparam LONGEST_INPUT = 3 * INPUT_BEATS;
@@ -75,7 +99,7 @@ module irsfec_checker #(
   // ---- Reporting ----
 
   reg [8*12-1:0] pass_name;
-  integer dump, status_dump;
+  integer dump, status_dump, counts_dump;
 
   task start_failure;
     $write("FAIL %0s, %0s, at %0d ns", CORE, pass_name, $time);
@@ -163,19 +187,21 @@ module irsfec_checker #(
 
   function used(input integer which);
     used = which == IN_USER ? |IN_USER_FILE : which == OUT_USER ? |OUT_USER_FILE
-        : which == COUNTS ? |COUNTS_FILE : 1'b1;
+        : which == COUNTS ? |COUNTS_FILE : which == CODES ? |CODES_FILE : 1'b1;
   endfunction
 
   // ---- Frames ----
 
   // The frame that is going in, and the bits of each beat that the core must ignore.
   reg [IN_BEAT-1:0] stimulus[0:LONGEST_INPUT-1];
-  reg [IN_BITS-1:0] ignored[0:INPUT_BEATS-1];
+  reg [IN_BITS-1:0] ignored[0:INPUT_BEATS-1], past_end;
   integer length;
-  // For each frame under way: its beats and counts due, its number in the set, and the clock it came in.
+  // For each frame under way: its beats and counts due, how many beats those are, its number in the
+  // set, its n, and the clock at which it came in.
   reg [OUT_BEAT-1:0] due[0:SLOTS*OUTPUT_BEATS-1];
   reg [COUNTS_BITS-1:0] counts_due[0:SLOTS-1];
-  integer number[0:SLOTS-1], entered[0:SLOTS-1];
+  integer beats_due[0:SLOTS-1], number[0:SLOTS-1], n_of[0:SLOTS-1], entered[0:SLOTS-1];
+  integer latency[MIN_N:N], interval[MIN_N:N];
 
   // Which bit of a frame's status this bit of m_axis_tuser is, on this beat.
   function integer status_bit(input integer beat_number, input integer user_bit);
@@ -183,22 +209,38 @@ module irsfec_checker #(
         : 16 + (beat_number * LANES + user_bit - 16) % (ROWS != 0 ? ROWS : 1);
   endfunction
 
-  // The set's next frame. After the last comes the first.
+  // The set's next frame. After the last comes the first. A shorter one is filled up in the files.
   task load_frame(input integer slot);
-    integer i, j;
+    integer i, j, n, parity, in_bits, out_bits;
     reg [STATUS_BITS-1:0] status;
     reg [OUT_USER_BITS-1:0] user;
+    reg [OUT_KEEP_BITS-1:0] keep;
     begin
-      for (i = IN; i <= COUNTS; i = i + 1) if (next_frame == 0 && used(i)) open(i);
-      length = INPUT_BEATS;
-      for (i = 0; i < length; i = i + 1) begin
+      for (i = IN; i <= CODES; i = i + 1) if (next_frame == 0 && used(i)) open(i);
+      n = N;
+      parity = PARITY;
+      if (used(CODES)) begin
+        read(CODES, 24);
+        {parity, n} = {24'd0, word[23:16], 16'd0, word[15:0]};
+        if (n < MIN_N || n > N || parity < MIN_PARITY || parity > PARITY || parity >= n)
+          fail_file(CODES, "has a code that is out of range");
+      end
+      in_bits = IN_FRAME_BITS - COLUMN_BITS * (N - n - IN_IS_MESSAGE * (PARITY - parity));
+      out_bits = OUT_FRAME_BITS - COLUMN_BITS * (N - n - OUT_IS_MESSAGE * (PARITY - parity));
+      length = (in_bits - 1) / IN_BEAT_BITS + 1;
+      past_end = {IN_BITS{1'b1}} << in_bits - (length - 1) * IN_BEAT_BITS;
+      for (i = 0; i < INPUT_BEATS; i = i + 1) begin
         read(IN, IN_BITS);
         stimulus[i] = word[IN_BEAT-1:0];
         if (used(IN_USER)) begin
           read(IN_USER, IN_USER_BITS);
-          stimulus[i][IN_BITS+:IN_USER_BITS] = word[IN_USER_BITS-1:0];
+          stimulus[i] = stimulus[i] | word[IN_BEAT-1:0] << IN_BITS;
         end
+        for (j = 0; j < IN_KEEP_BITS; j = j + 1)
+          stimulus[i][KEEP_LOW+j] = i * IN_BEAT_BITS + 8 * j < in_bits;
       end
+      for (j = 0; j < IN_N_BITS; j = j + 1) stimulus[0][N_LOW+j] = n[j];
+      for (j = 0; j < IN_PARITY_BITS; j = j + 1) stimulus[0][N_LOW+IN_N_BITS+j] = parity[j];
       word = 0;
       if (used(COUNTS)) read(COUNTS, COUNTS_BITS);
       counts_due[slot] = word[COUNTS_BITS-1:0];
@@ -206,18 +248,30 @@ module irsfec_checker #(
       if (used(OUT_USER)) read(OUT_USER, STATUS_BITS);
       status = word[STATUS_BITS-1:0];
       user = status[OUT_USER_BITS-1:0];
+      keep = 0;
       for (i = 0; i < OUTPUT_BEATS; i = i + 1) begin
         read(OUT, OUT_BITS);
         for (j = 16; j < OUT_USER_BITS; j = j + 1) user[j] = status[status_bit(i, j)];
-        due[slot*OUTPUT_BEATS+i] = {user, word[OUT_BITS-1:0]};
+        for (j = 0; j < OUT_KEEP_BITS && IN_KEEP_BITS != 0; j = j + 1)
+          keep[j] = i * OUT_BEAT_BITS + 8 * j < out_bits;
+        due[slot*OUTPUT_BEATS+i] = {keep, user, word[OUT_BITS-1:0]};
       end
+      beats_due[slot] = (out_bits - 1) / OUT_BEAT_BITS + 1;
       number[slot] = next_frame;
+      n_of[slot] = n;
       next_frame = (next_frame + 1) % frames;
-      for (i = IN; i <= COUNTS; i = i + 1)
+      for (i = IN; i <= CODES; i = i + 1)
         if (next_frame == 0 && used(i)) begin
           scan(i, WORD - 4);
           if (found) fail_file(i, "has more frames than expected; see +frames");
         end
+    end
+  endtask
+
+  task read_number(output integer value);
+    begin
+      read(FRAMING, 24);
+      value = {8'd0, word[23:0]};
     end
   endtask
 
@@ -230,22 +284,29 @@ module irsfec_checker #(
         read(FRAMING, IN_BITS);
         ignored[i] = word[IN_BITS-1:0];
       end
-      read(FRAMING, 8);
-      framing_frames = {24'd0, word[7:0]};
+      for (i = MIN_N; i <= N; i = i + 1) begin
+        read_number(latency[i]);
+        read_number(interval[i]);
+      end
+      read_number(framing_frames);
     end
   endtask
 
-  // The framing file's next frame, whose tlast may come early or late. It goes round too.
+  // The framing file's next frame, which may have a fault. It goes round too.
   task load_misframed(input integer slot, input integer index);
     integer i;
     begin
       if (index == 0) open_framing;
       number[slot] = index;
-      counts_due[slot] = 0;
-      read(FRAMING, 24);
-      length = {8'd0, word[23:0]};
-      if (length < 1 || length > LONGEST_INPUT) fail_file(FRAMING, "has a frame of a wrong length");
-      for (i = 0; i < length + OUTPUT_BEATS; i = i + 1) begin
+      n_of[slot] = N;
+      read_number(length);
+      read_number(beats_due[slot]);
+      if (length < 1 || length > LONGEST_INPUT || beats_due[slot] < 1
+          || beats_due[slot] > OUTPUT_BEATS)
+        fail_file(FRAMING, "has a frame of a wrong length");
+      read(FRAMING, COUNTS_BITS);
+      counts_due[slot] = word[COUNTS_BITS-1:0];
+      for (i = 0; i < length + beats_due[slot]; i = i + 1) begin
         read(FRAMING, i < length ? IN_BEAT : OUT_BEAT);
         if (i < length) stimulus[i] = word[IN_BEAT-1:0];
         else due[slot*OUTPUT_BEATS+i-length] = word[OUT_BEAT-1:0];
@@ -275,7 +336,7 @@ module irsfec_checker #(
         draw(1);
         noise = {noise[IN_BEAT-1:0], state};
       end
-      {s_axis_tlast, s_axis_tuser, s_axis_tdata} = noise[IN_BEAT:0];
+      {s_axis_tlast, s_beside, s_axis_tdata} = noise[IN_BEAT:0];
     end
   endtask
 
@@ -290,6 +351,8 @@ module irsfec_checker #(
   integer gap;
   // Clocks since the reset and since a beat moved; frames begun and delivered; beats of a frame.
   integer clock, silence, loaded, delivered, in_beat, out_beat, last_in;
+  // When the frame that is leaving is due to start, and the earliest for the next.
+  integer leaves, free;
   reg taken, held, filled;
   reg [OUT_BEAT:0] held_beat;
 
@@ -320,7 +383,7 @@ module irsfec_checker #(
         WRONG_TLAST: begin
           pass_name = "wrong-tlast";
           episodes = 3;
-          count = episode == 0 ? 9 : SLOTS + CLOCKS / FRAME_INTERVAL / 2;
+          count = episode == 0 ? framing_frames / FRAMING_ROUNDS : SLOTS + CLOCKS / FRAME_INTERVAL / 2;
           jittery = episode == 1;
           flooding = episode == 2;
         end
@@ -396,11 +459,16 @@ module irsfec_checker #(
         // AXI4-Stream lets tvalid rise only after an edge at which aresetn is high.
         s_axis_tvalid = clock != 0 && in_beat < length && drawn >= idle;
         if (s_axis_tvalid) begin
-          {s_axis_tlast, s_axis_tuser, s_axis_tdata} = {in_beat == length - 1, stimulus[in_beat]};
-          if (pass == STALLS) s_axis_tdata = s_axis_tdata | noise[IN_BITS-1:0] & ignored[in_beat];
+          {s_axis_tlast, s_beside, s_axis_tdata} = {in_beat == length - 1, stimulus[in_beat]};
+          if (pass == STALLS)
+            s_axis_tdata = s_axis_tdata
+                | noise[IN_BITS-1:0] & (ignored[in_beat] | (s_axis_tlast ? past_end : 0));
+          // Only the first beat names the code.
+          if (in_beat != 0) s_beside = s_beside | noise[BESIDE_BITS-1:0] << N_LOW - IN_BITS;
         end
       end
-      if (hesitant) backpressure = out_beat < 2 || out_beat >= OUTPUT_BEATS - 6 ? 50 : 0;
+      if (hesitant) backpressure = out_beat < 2 || delivered < loaded
+          && out_beat >= beats_due[delivered%SLOTS] - 6 ? 50 : 0;
       draw(100);
       m_axis_tready = backpressure == AFTER_VALID ? held : drawn >= backpressure;
     end
@@ -408,7 +476,7 @@ module irsfec_checker #(
 
   // ---- Checks ----
 
-  wire [OUT_BEAT:0] beat = {m_axis_tlast, m_axis_tuser, m_axis_tdata};
+  wire [OUT_BEAT:0] beat = {m_axis_tlast, m_axis_tkeep, m_axis_tuser, m_axis_tdata};
   wire [SYMBOLS_WIDTH+15:0] symbols_seen = {16'd0, m_frame_symbols};
   wire [BITS_WIDTH+19:0] bits_seen = {20'd0, m_frame_bits};
 
@@ -440,14 +508,15 @@ module irsfec_checker #(
   task compare;
     reg [OUT_BITS-1:0] data;
     reg [OUT_USER_BITS-1:0] user;
+    reg [OUT_KEEP_BITS-1:0] keep;
     reg [15:0] symbols_due;
     reg [19:0] bits_due;
     reg last;
     integer lane;
     begin
-      last = out_beat == OUTPUT_BEATS - 1;
-      {user, data} = due[delivered%SLOTS*OUTPUT_BEATS+out_beat];
-      if (beat !== {last, user, data}) begin
+      last = out_beat == beats_due[delivered%SLOTS] - 1;
+      {keep, user, data} = due[delivered%SLOTS*OUTPUT_BEATS+out_beat];
+      if (beat !== {last, keep, user, data}) begin
         start_mismatch;
         lane = 0;
         while (lane < LANES
@@ -460,6 +529,8 @@ module irsfec_checker #(
           $display(": m_axis_tdata with its padding is 0x%h, expected 0x%h", m_axis_tdata, data);
         else if (m_axis_tuser !== user)
           $display(": m_axis_tuser is 0x%h, expected 0x%h", m_axis_tuser, user);
+        else if (m_axis_tkeep !== keep)
+          $display(": m_axis_tkeep is 0x%h, expected 0x%h", m_axis_tkeep, keep);
         else $display(": m_axis_tlast is %b, expected %b", m_axis_tlast, last);
         stop;
       end
@@ -482,7 +553,7 @@ module irsfec_checker #(
           entered[(loaded-1)%SLOTS] = clock;
           if (loaded > 1 && pass != GAPS)
             check_clocks(loaded - 1, "the frame interval", clock - entered[(loaded-2)%SLOTS],
-                         FRAME_INTERVAL);
+                         interval[n_of[(loaded-2)%SLOTS]]);
         end else check_clocks(loaded - 1, "the beat interval", clock - last_in, BEAT_INTERVAL);
         last_in = clock;
         in_beat = in_beat + 1;
@@ -500,6 +571,8 @@ module irsfec_checker #(
         status_seen[status_bit(out_beat, i)] = m_axis_tuser[i];
       if (out_beat == (ROWS != 0 ? (ROWS - 1) / LANES : 0))
         $fdisplay(status_dump, "%h", status_seen);
+      if (out_beat == 0 && counts_dump != 0)
+        $fdisplay(counts_dump, "%h", {bits_seen[19:0], symbols_seen[15:0]});
     end
   endtask
 
@@ -520,10 +593,16 @@ module irsfec_checker #(
       held = m_axis_tvalid && !m_axis_tready;
       held_beat = beat;
       if (m_axis_tvalid && m_axis_tready) begin
+        // A short frame waits for a long one that came just before it.
+        if (out_beat == 0) begin
+          leaves = entered[delivered%SLOTS] + latency[n_of[delivered%SLOTS]];
+          if (leaves < free) leaves = free;
+          free = leaves + interval[n_of[delivered%SLOTS]];
+        end
         check_clocks(delivered, out_beat == 0 ? "the latency" : "the latency of a later beat",
-                     clock - entered[delivered%SLOTS] - out_beat, LATENCY);
+                     clock - entered[delivered%SLOTS] - out_beat, leaves - entered[delivered%SLOTS]);
         silence  = 0;
-        out_beat = (out_beat + 1) % OUTPUT_BEATS;
+        out_beat = (out_beat + 1) % beats_due[delivered%SLOTS];
         if (out_beat == 0) begin
           delivered = delivered + 1;
           compared  = compared + 1;
@@ -558,7 +637,7 @@ module irsfec_checker #(
     begin
       reset;
       {clock, silence, loaded, delivered, in_beat, out_beat, length, phase, phase_left, gap} = 0;
-      {taken, held, filled, over} = 0;
+      {taken, held, filled, over, free} = 0;
       while (!over) begin
         settled = {s_axis_tready, m_axis_tvalid, beat};
         drive;
@@ -623,21 +702,23 @@ module irsfec_checker #(
           OUT: $sformat(text, "%0s/%0s", vectors, OUT_FILE);
           OUT_USER: $sformat(text, "%0s/%0s", vectors, OUT_USER_FILE);
           COUNTS: $sformat(text, "%0s/%0s", vectors, COUNTS_FILE);
+          CODES: $sformat(text, "%0s/%0s", vectors, CODES_FILE);
           default: $sformat(text, "%0s/%0s", folder, FRAMING_FILE);
         endcase
         path[i] = text;
         file[i] = 0;
       end
-      {next_frame, noise, status_dump} = 0;
+      {next_frame, noise, status_dump, counts_dump} = 0;
       open_framing;
       open_dump(".hex", dump);
       if (used(OUT_USER)) open_dump("_status.hex", status_dump);
+      if (used(COUNTS)) open_dump("_counts.hex", counts_dump);
     end
   endtask
 
   reg [TEXT-1:0] chosen;
   initial begin
-    {aclk, aresetn, s_axis_tdata, s_axis_tvalid, s_axis_tlast, s_axis_tuser, m_axis_tready} = 0;
+    {aclk, aresetn, s_axis_tdata, s_axis_tvalid, s_axis_tlast, s_beside, m_axis_tready} = 0;
     {done, compared} = 0;
     $sformat(text, "%0s", CORE);
     if (!$value$plusargs("core=%s", chosen)) chosen = text;
@@ -654,6 +735,7 @@ module irsfec_checker #(
         end
       if (dump != 0) $fclose(dump);
       if (status_dump != 0) $fclose(status_dump);
+      if (counts_dump != 0) $fclose(counts_dump);
       $display("%0s: %0d frames compared in %0d clocks", CORE, compared, $time / 10);
     end
     #1 done = 1;

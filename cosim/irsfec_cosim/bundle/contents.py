@@ -31,7 +31,7 @@ class Core:
     #: Where the vectors are in the bundle.
     folder: str
     #: From the manifest.
-    timing: Mapping[str, int]
+    timing: Mapping[str, Any]
     signature: Mapping[str, Mapping[str, Any]]
 
     @property
@@ -85,6 +85,8 @@ class Core:
             "s_axis_tuser": "bit r erases row r of this column"
             if interface.beat == depth
             else "bit i erases the beat's symbol i",
+            "s_axis_tkeep": "the bytes that the frame has; any other pattern is a framing fault",
+            "m_axis_tkeep": "the bytes that the frame has: all, but in its last beat",
             "m_axis_tdata": _tdata(interface.output, interface, self.name == "transmitter", "0"),
             "m_axis_tvalid": "a beat is offered, and holds still until it is taken",
             "m_axis_tready": "it is taken at this clock edge",
@@ -93,6 +95,16 @@ class Core:
             "m_frame_symbols": "on every beat: the symbols that were changed in the frame",
             "m_frame_bits": "on every beat: the bits that were changed in the frame",
         }
+        if codes := interface.codes:
+            meanings |= {
+                "s_axis_tlast": "high on a frame's last beat",
+                "m_axis_tlast": "high on a frame's last beat",
+                "m_axis_tuser": "on the last beat: [0] the frame had a fault, [1] in its code",
+                "s_frame_n": f"with a frame's first beat: its n, from {codes.lengths[0]} to "
+                f"{codes.lengths[-1]}",
+                "s_frame_parity": f"with a frame's first beat: its n - k, from {codes.parities[0]} "
+                f"to {codes.parities[-1]}",
+            }
         if status:
             fields = self.status.items()
             parts = ", ".join(f"{name} {bit_range(bits)}" for name, bits in fields)
@@ -146,7 +158,9 @@ def _tdata(beats: Beats, interface: Interface, inner: bool, padding_is: str) -> 
     depth = interface.outer.depth
     if not inner and beats.lanes != depth:
         text = f"the next {beats.lanes} in wire order: symbol i in [i*{beats.size} +: {beats.size}]"
-        if used := beats.symbols % beats.lanes:
+        if interface.codes:
+            text += f"; past the frame's end it is {padding_is}"
+        elif used := beats.symbols % beats.lanes:
             text += f"; the last beat has {used}, and the rest is {padding_is}"
     elif not inner:
         text = f"a column: row r in [r*{beats.size} +: {beats.size}]"

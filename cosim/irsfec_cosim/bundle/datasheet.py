@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from irsfec import Reason
 from irsfec.policy import ASSUMPTION
 
+from ..interface import frame_timing
 from .contents import Bundle, Core, bit_range
 from .tools import commands, core_name, power_ups
 
@@ -50,6 +51,8 @@ def datasheet(bundle: Bundle) -> str:
         for core in bundle.cores
         if "gearbox" in core.timing
     )
+    by_n = "".join(_by_n(core) for core in bundle.cores) + _range(decoder)
+    frames = "the longest frame" if "by_n" in decoder.timing else "every frame"
     note = "".join(f"\n\nNote: {advice}." for advice in ([] if inner else policy.advice(code)))
     return f"""# {bundle.prefix}: interleaved Reed-Solomon cores
 
@@ -72,9 +75,9 @@ and with collaborative decoding most patterns of up to {policy.limit(code.t_max)
 
 {_table(("Core", "Module", *_TIMING.values()), timing)}
 
-The last three are in clocks, and hold for every frame when neither side waits. Latency runs from a
+The last three are in clocks, and hold for {frames} when neither side waits. Latency runs from a
 frame's first beat in to its first beat out. The frame interval lies between back-to-back frames,
-and the beat interval between a frame's input beats.{gears}
+and the beat interval between a frame's input beats.{gears}{by_n}
 
 ## Ports
 
@@ -123,8 +126,47 @@ in `bench/icarus.f` with `{bundle.bench_top}` as the top, and run until no event
 | `+brief` | Only a few frames at line rate |
 | `+bundle=DIR` | This folder, if the simulator runs in another |
 | `+vectors=DIR +frames=N` | Another set from `irsfec vectors`, with the same code and options |
-| `+dump=NAME` | Write `NAME_CORE.hex` and `NAME_CORE_status.hex`, for `irsfec check`. |
+| `+dump=NAME` | For `irsfec check`: write `NAME_CORE.hex`, and likewise `_status` and `_counts`. |
 """
+
+
+def _by_n(core: Core) -> str:
+    """A core's timing for frames of each n, in words and for a few of them."""
+    if not (by_n := core.timing.get("by_n")):
+        return ""
+    code, beat = core.interface.outer, core.interface.beat
+    quick, padded, least = by_n["line_rate_n"], by_n["padded_n"], by_n["min_n"]
+    text = f"No frame goes through the {core.name} at line rate."
+    if quick:
+        text = f"The shortest frame that the {core.name} takes at line rate has n = {quick}."
+    if padded < code.n:
+        text += f" A frame's interval is ceil({code.depth} max(n, {padded}) / {beat}) clocks."
+    if len(set(by_n["latency"])) > 1:
+        text += (
+            " Its latency is less than the longest frame's by the beats that it lacks, but it never"
+            " leaves sooner after the frame before than that frame's interval."
+        )
+    else:
+        text += f" Every frame has the same latency{' and interval' * (padded == code.n)}."
+    shown = sorted({least, padded, quick or padded, (padded + code.n) // 2, code.n})
+    rows = [(n, *frame_timing(core.timing, n)) for n in shown]
+    return f"\n\n{text}\n\n{_table(('n', 'Latency', 'Frame interval'), rows)}"
+
+
+def _range(core: Core) -> str:
+    if not (codes := core.interface.codes):
+        return ""
+    listed = " `by_n` in the manifest lists them for every n." * ("by_n" in core.timing)
+    return f"""
+
+Neither time depends on a frame's parity or its errors.{listed}
+
+## Codes
+
+Each frame names its code with its first beat: {codes}, with k at least 1.
+It is the code above, shortened to that n, and with its first n - k roots. The code may change with
+every frame. A frame that names any other is taken for one of n = {codes.longest[0]} and
+n - k = {codes.longest[1]}, and is flagged."""
 
 
 def _rams(bundle: Bundle) -> str:

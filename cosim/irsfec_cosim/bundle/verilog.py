@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from importlib import resources
+from itertools import accumulate
+from operator import lshift
 
 from irsfec.draws import Draws
 
 from ..devices.scenarios import full_buffers, wrong_tlast
+from ..harness.plan import BESIDE
+from ..interface import Interface, frame_timing
 from ..vectors.layout import COUNTS
 from .contents import Bundle, Core, Port
 from .tools import commands
@@ -78,38 +82,49 @@ def bench(bundle: Bundle) -> str:
 
 
 def framing(core: Core, seed: int) -> str:
-    """What the bench needs beyond the vector set: ignored bits, and frames with a wrong tlast."""
-    device, width = core.device, 8 * core.interface.output.bytes
+    """What the bench needs beyond the vector set: ignored bits, timing, and frames with a fault."""
+    device, interface = core.device, core.interface
     assert device.framing
     draws = Draws(seed, "bench", core.name)
     trials = [trial for _ in range(_FRAMING_ROUNDS) for trial in wrong_tlast(device, draws)]
     exchanges = [exchange for trial in trials for exchange in trial.exchanges]
+    ignored, tdata = device.framing.ignored(0), (1 << 8 * interface.input.bytes) - 1
+    if interface.codes:  # The bench adds those past the end of each frame.
+        ignored = [tdata >> interface.input.width << interface.input.width] * device.framing.beats
+    lengths = interface.codes.lengths if interface.codes else [interface.outer.n]
     lines = [
         "// For each input beat, the bits of tdata that are ignored",
-        *_hex(device.framing.ignored),
-        "// The number of frames. Each has the number of its input beats, those beats,",
-        "// and the beats that are due. A beat is {tuser, tdata}.",
+        *_hex(ignored),
+        "// For each n, a frame's latency and its interval",
+        *_hex(clocks for n in lengths for clocks in frame_timing(core.timing, n)),
+        "// The number of frames. Each has its numbers of beats in and out, its counts, and then",
+        "// those beats. A beat is {parity, n, tkeep, tuser, tdata}, of the ports that there are.",
         *_hex([len(exchanges)]),
     ]
+    widths = {port.name: port.width for port in core.ports}
+    signals = [name for name in ("tdata", "tuser", "tkeep") if f"m_axis_{name}" in widths]
+    lows = [0, *accumulate(widths[f"m_axis_{name}"] for name in signals)]
     for index, exchange in enumerate(exchanges):
-        (beats,) = exchange.inputs.values()
-        due = zip(exchange.expected["tuser"], exchange.expected["tdata"], strict=True)
+        (beats,), expected = exchange.inputs.values(), exchange.expected
+        due = zip(*(expected[name] for name in signals), strict=True)
         lines += [
             f"// frame {index}: {len(beats)} beats, from frame {exchange.frame} of the set",
-            *_hex([len(beats), *beats]),
-            *_hex(user << width | data for user, data in due),
+            *_hex([len(beats), len(expected["tdata"]), expected.get("counts", [0])[0], *beats]),
+            *_hex(sum(map(lshift, beat, lows)) for beat in due),
         ]
     return _lines(*lines)
 
 
 def _instances(bundle: Bundle, core: Core) -> list[str]:
-    ports = core.ports
-    # The checker always drives a tuser, which a core without erasures leaves unconnected.
-    spare = [] if core.interface.erasures else [Port("s_axis_tuser", "input", 1, "")]
+    ports, beside = core.ports, core.interface.beside
     results = [Port("done", "output", 1, ""), Port("compared", "output", 32, "")]
-    wires = [*ports, *spare, *results]
-    # And it always takes counts, which a core without them has as 0.
-    absent = {f"m_frame_{name}": "1'b0" for name in COUNTS}
+    wires = [*ports, *results]
+    bound = {port.name: f"{core.name}_{port.name}" for port in wires if port.name not in beside}
+    # The checker drives all that goes beside tdata as one vector, and takes a missing output as 0.
+    joined = ", ".join(f"{core.name}_{name}" for name in reversed(beside))
+    bound["s_beside"] = f"{{{joined}}}" if beside else f"{core.name}_unused"
+    wires += [] if beside else [Port("unused", "output", 1, "")]
+    absent = dict.fromkeys(("m_axis_tkeep", *(f"m_frame_{name}" for name in COUNTS)), "1'b0")
     return [
         *(f"  wire {_range(port):8} {core.name}_{port.name};" for port in wires),
         "",
@@ -120,7 +135,7 @@ def _instances(bundle: Bundle, core: Core) -> list[str]:
         f"  {bundle.checker} #(",
         _bind({"FOLDER": "FOLDER", **_parameters(core, {p.name: p.width for p in wires})}),
         f"  ) {core.name}_checker (",
-        _bind(absent | {port.name: f"{core.name}_{port.name}" for port in wires}),
+        _bind(absent | bound),
         "  );",
         "",
     ]
@@ -129,7 +144,7 @@ def _instances(bundle: Bundle, core: Core) -> list[str]:
 def _parameters(core: Core, widths: Mapping[str, int]) -> dict[str, str]:
     interface = core.interface
     (filling,) = full_buffers(core.device, Draws())
-    files = zip(("IN", "IN_USER", "OUT", "OUT_USER", "COUNTS"), core.streams, strict=True)
+    files = zip(("IN", "IN_USER", "OUT", "OUT_USER", "COUNTS", "CODES"), core.streams, strict=True)
     output = core.vectors.layouts[core.streams.output]
     (lanes,) = output.fields.values()
     values = {
@@ -139,9 +154,14 @@ def _parameters(core: Core, widths: Mapping[str, int]) -> dict[str, str]:
         **{f"{port}_FILE": f"{table}.hex" for port, table in files if table},
         "FRAMING_FILE": core.framing_file,
         "IN_BITS": widths["s_axis_tdata"],
-        "IN_USER_BITS": widths["s_axis_tuser"],
+        **{
+            f"IN_{name}_BITS": widths.get(port, 0)
+            for name, port in zip(("USER", "KEEP", "N", "PARITY"), BESIDE, strict=True)
+        },
+        "BESIDE_BITS": sum(interface.beside.values()) or 1,
         "OUT_BITS": widths["m_axis_tdata"],
         "OUT_USER_BITS": widths["m_axis_tuser"],
+        "OUT_KEEP_BITS": widths.get("m_axis_tkeep", 1),
         "SYMBOLS_WIDTH": widths.get("m_frame_symbols", 1),
         "BITS_WIDTH": widths.get("m_frame_bits", 1),
         "BEAT": next(iter(output.axes)),
@@ -149,13 +169,31 @@ def _parameters(core: Core, widths: Mapping[str, int]) -> dict[str, str]:
         "LANES": interface.output.lanes,
         "LANE_BITS": interface.output.size,
         "ROWS": interface.outer.depth * ("row_failed" in core.status),
-        "INPUT_BEATS": interface.input_beats,
-        "OUTPUT_BEATS": interface.output_beats,
+        **_sizes(interface),
+        "INPUT_BEATS": interface.roomiest.input_beats,
+        "OUTPUT_BEATS": interface.roomiest.output_beats,
         **{key.upper(): core.timing[key] for key in ("latency", "frame_interval", "beat_interval")},
         "SLOTS": len(filling.exchanges),
         "CLOCKS": _control_clocks(core),
+        "FRAMING_ROUNDS": _FRAMING_ROUNDS,
     }
     return {name: f'"{v}"' if isinstance(v, str) else str(v) for name, v in values.items()}
+
+
+def _sizes(interface: Interface) -> dict[str, int]:
+    """The range of codes, and each side's bits in a frame of the code's own and in a beat."""
+    code, codes = interface.outer, interface.codes
+    values = {"MIN_N": codes.lengths[0] if codes else code.n, "N": code.n}
+    values |= {
+        "MIN_PARITY": codes.parities[0] if codes else max(code.parity),
+        "PARITY": max(code.parity),
+    }
+    values["COLUMN_BITS"] = code.depth * code.m
+    message = {"IN": not interface.decodes, "OUT": interface.decodes and interface.message_only}
+    for side, port in ("IN", interface.input), ("OUT", interface.output):
+        values |= {f"{side}_FRAME_BITS": port.symbols * port.size, f"{side}_BEAT_BITS": port.width}
+        values[f"{side}_IS_MESSAGE"] = int(message[side])
+    return values
 
 
 def _control_clocks(core: Core) -> int:

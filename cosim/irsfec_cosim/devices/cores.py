@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from irsfec import ConcatenatedCode, IRSCode, Reason
 from irsfec_hdl import status
 
-from ..interface import Beats, Interface
+from ..interface import Interface, in_wire_order
 from ..simulators import Design
 from ..vectors import VectorSet
 from ..vectors.channel import Channel
-from ..vectors.layout import COUNTS, Bits, Layout, beats, delivered, join, message_bits
+from ..vectors.layout import COUNTS, Bits, Layout, join
+from ..vectors.record import stages_again
 from .device import (
     Device,
     Exchange,
@@ -25,8 +28,7 @@ from .device import (
     port_tap,
     probe_tap,
 )
-
-INPUT, OUTPUT = "s_axis", "m_axis"
+from .feed import OUTPUT, Feed, output_beats
 
 
 def encoder(folder: Path, manifest: Mapping[str, Any], vectors: VectorSet) -> Device:
@@ -67,41 +69,42 @@ def _sender(
     vectors: VectorSet,
     code: IRSCode | ConcatenatedCode,
 ) -> Device:
-    outer, tables, layout = vectors.outer, vectors.tables, vectors.layouts
-    probes, output = _probe_taps(manifest["probes"][name], vectors), f"{name}_out"
-    interface = Interface.ours(name, code, vectors.options)
+    tables, layout, output = vectors.tables, vectors.layouts, f"{name}_out"
+    probes = _probe_taps(manifest["probes"][name], layout)
+    feed = Feed(Interface.ours(name, code, vectors.options), vectors, manifest["cores"][name])
 
-    def ports(words: list[int], flagged: bool) -> dict[str, list[int]]:
-        last = last_flags(interface.output_beats)
-        return {"tdata": words, "tuser": [flag & flagged for flag in last], "tlast": last}
+    def ports(own: Interface, words: list[int], fault: Reason) -> dict[str, list[int]]:
+        flags = bool(fault) + 2 * (fault == Reason.CODE_OUT_OF_RANGE)
+        return output_beats(own, words, [flags * flag for flag in last_flags(own.output_beats)])
 
     def exchange(frame: int) -> Exchange:
+        own, beats = feed.frame(frame, tables["encoder_in"][frame])
         expected = {table: tables[table][frame] for table in probes}
-        expected |= ports(tables[output][frame], False)
-        return Exchange(frame, {INPUT: tables["encoder_in"][frame]}, expected)
+        return feed.exchange(
+            frame, own, beats, expected | ports(own, tables[output][frame], Reason.NONE)
+        )
 
-    def misframed(frame: int, message: list[int]) -> Exchange:
-        symbols = interface.input.symbols_in(_fit(message, interface.input_beats))
-        rows = [symbols[row :: outer.depth] for row in range(outer.depth)]
-        if isinstance(code, IRSCode):
-            words = interface.output.recut(beats(code.encode(rows).tolist(), code.m), code.depth)
-        else:
-            words = interface.output.words(code.encode(rows).ravel())
-        return Exchange(frame, {INPUT: message}, ports(words, True))
+    def misframed(frame: int, beats: list[int]) -> Exchange:
+        own, symbols, fault = feed.taken(beats)
+        rows = np.reshape(symbols, (-1, own.outer.depth)).T
+        sent = own.code.encode(rows)
+        words = own.output.words(in_wire_order(sent) if name == "encoder" else sent.ravel())
+        return feed.exchange(frame, own, beats, ports(own, words, fault))
 
-    used = interface.input.recut(message_bits(outer), outer.depth)
-    unused = [_tdata_mask(interface.input) ^ bits for bits in used]
+    flags = {"wrong tlast": Bits(0, 1)}
+    if feed.interface.codes:
+        flags = {"flagged": Bits(0, 1), "out_of_range": Bits(1, 1)}
     return _core(
-        interface,
+        feed,
         folder,
         manifest,
         taps={
             **probes,
             "tdata": port_tap(OUTPUT, "tdata", layout[output]),
-            "tuser": _flag_tap("tuser", "status", "wrong tlast", layout[output]),
+            "tuser": port_tap(OUTPUT, "tuser", Layout("status", layout[output].axes, flags)),
         },
         exchanges=[exchange(frame) for frame in range(len(vectors))],
-        framing=Framing(unused, misframed),
+        misframed=misframed,
     )
 
 
@@ -112,48 +115,55 @@ def _corrector(
     vectors: VectorSet,
     channel: Channel | None,
 ) -> Device:
-    code, options, tables, layout = vectors.outer, vectors.options, vectors.tables, vectors.layouts
-    interface = Interface.ours(name, vectors.code, options)
-    n, length = interface.input_beats, interface.output_beats
-    tdata, probes = _tdata_mask(interface.input), _probe_taps(manifest["probes"][name], vectors)
-
+    options, tables, layout = vectors.options, vectors.tables, vectors.layouts
+    feed = Feed(Interface.ours(name, vectors.code, options), vectors, manifest["cores"][name])
+    if feed.skips:  # Its stages number the columns of whole beats.
+        columns = {"column": feed.columns(vectors.outer.n)}
+        layout = layout | {
+            table: replace(own, axes=columns)
+            for table, own in layout.items()
+            if own.stage in ("positions", "error_values")
+        }
+    probes = _probe_taps(manifest["probes"][name], layout)
     unchosen = any(probe.get("unchosen") for probe in manifest["probes"][name])
-
     counting = {"counts": _counts_tap(layout["decoder_out"])} if options.counts else {}
 
-    def ports(words: list[int], verdict: int, counts: int = 0) -> dict[str, list[int]]:
-        user = interface.statuses(verdict).tolist()
-        beside = {name: [counts] * length for name in counting}
-        return {"tdata": words, "tuser": user, **beside, "tlast": last_flags(length)}
+    def ports(
+        own: Interface, words: list[int], verdict: int, counts: int = 0
+    ) -> dict[str, list[int]]:
+        beside = {name: [counts] * own.output_beats for name in counting}
+        return output_beats(own, words, own.statuses(verdict).tolist()) | beside
 
     def exchange(frame: int) -> Exchange:
+        flags = tables["erasures"][frame] if feed.interface.erasures else None
+        own, beats = feed.frame(frame, tables[f"{name}_in"][frame], flags)
         unused = [] if unchosen else _passed_over(vectors, frame)
         expected = {table: tables[table][frame] for table in probes if table not in unused}
+        if feed.skips:
+            length = feed.columns(own.outer.n)
+            again = stages_again(vectors, frame, layout, feed.columns(vectors.outer.n) - length)
+            expected = {k: again[k][: length if "error" in k else None] for k in expected}
         verdicts = (tables[table][frame][0] for table in ("status", *counting))
-        expected |= ports(tables["decoder_out"][frame], *verdicts)
-        words, ignored = tables[f"{name}_in"][frame], {}
-        if interface.erasures:
-            pairs = zip(words, tables["erasures"][frame], strict=True)
-            words = [data | user << tdata.bit_length() for data, user in pairs]
+        expected |= ports(own, tables["decoder_out"][frame], *verdicts)
+        ignored = {}
+        if flags:
             ignored["sequences"] = _unusable(layout["sequences"], tables["sequences"][frame])
-        return Exchange(frame, {INPUT: words}, expected, ignored)
+        return replace(feed.exchange(frame, own, beats, expected), ignored=ignored)
 
-    def misframed(frame: int, words: list[int]) -> Exchange:
-        reason = Reason.EARLY_TLAST if len(words) < n else Reason.LATE_TLAST
-        row_failed = [True] * code.depth if options.mode != "collaborative" else []
-        symbols = interface.input.symbols_in(_fit(words, n))
-        if channel:
-            inputs = channel.from_lanes(symbols)
-            columns = beats(channel.received(inputs).tolist(), code.m)
-        else:
-            columns = replace(interface.input, lanes=code.depth).words(symbols)
-        out = interface.output.recut(delivered(code, options, columns), code.depth)
-        expected = ports(out, status.pack(reason, 0, row_failed))
-        return Exchange(frame, {INPUT: words}, expected)
+    def misframed(frame: int, beats: list[int]) -> Exchange:
+        own, symbols, fault = feed.taken(beats)
+        depth = own.outer.depth
+        rows = (
+            np.reshape(symbols, (-1, depth)).T
+            if not channel
+            else channel.received(channel.from_lanes(symbols))
+        )
+        verdict = status.pack(fault, 0, [True] * depth if options.mode != "collaborative" else [])
+        expected = ports(own, own.output.words(own.delivered(rows)), verdict)
+        return feed.exchange(frame, own, beats, expected)
 
-    used = interface.input.words([(1 << interface.input.size) - 1] * interface.input.symbols)
     return _core(
-        interface,
+        feed,
         folder,
         manifest,
         taps={
@@ -163,7 +173,7 @@ def _corrector(
             **counting,
         },
         exchanges=[exchange(frame) for frame in range(len(vectors))],
-        framing=Framing([tdata ^ bits for bits in used], misframed),
+        misframed=misframed,
     )
 
 
@@ -179,7 +189,9 @@ def _passed_over(vectors: VectorSet, frame: int) -> list[str]:
     return rows if failed and not status.unpack(verdict)["failed"] else ["error_values"]
 
 
-def _probe_taps(probes: Sequence[Mapping[str, Any]], vectors: VectorSet) -> dict[str, Tap]:
+def _probe_taps(
+    probes: Sequence[Mapping[str, Any]], layouts: Mapping[str, Layout]
+) -> dict[str, Tap]:
     """A tap for each table whose stage a core shows."""
     wires: dict[tuple[str, int], list[Mapping[str, Any]]] = {}
     for probe in probes:
@@ -187,32 +199,34 @@ def _probe_taps(probes: Sequence[Mapping[str, Any]], vectors: VectorSet) -> dict
             wires.setdefault((probe["stage"], solution), []).append(probe)
     return {
         name: probe_tap(found, table)
-        for name, table in vectors.layouts.items()
+        for name, table in layouts.items()
         if (found := wires.get((table.stage, table.solution)))
     }
 
 
 def _core(
-    interface: Interface,
+    feed: Feed,
     folder: Path,
     manifest: Mapping[str, Any],
     taps: dict[str, Tap],
     exchanges: list[Exchange],
-    framing: Framing,
+    misframed: Callable[[int, list[int]], Exchange],
 ) -> Device:
-    name, n = interface.core, interface.output_beats
-    timing = manifest["cores"][name]
+    interface, timing, axes = feed.interface, feed.timing, taps["tdata"].layout.axes
+    marks = {"tkeep": interface.output.bytes} if interface.tkeep else {}
+    for signal, bits in (marks | {"tlast": 1}).items():
+        taps[signal] = port_tap(OUTPUT, signal, Layout("framing", axes, {signal: Bits(0, bits)}))
     return Device(
-        name=name,
+        name=interface.core,
         design=Design(
-            manifest["modules"][name], [folder.absolute() / f for f in manifest["files"]]
+            manifest["modules"][interface.core], [folder.absolute() / f for f in manifest["files"]]
         ),
-        outputs={OUTPUT: n},
-        taps=taps | {"tlast": _flag_tap("tlast", "framing", "tlast", taps["tdata"].layout)},
+        outputs={OUTPUT: interface.roomiest.output_beats},
+        taps=taps,
         exchanges=exchanges,
         latency=timing["latency"],
         interval=timing["frame_interval"],
-        framing=framing,
+        framing=Framing(interface.roomiest.input_beats, feed.ignored, misframed, feed.spoiled),
         pace=timing["beat_interval"],
         interface=interface,
     )
@@ -228,11 +242,6 @@ def _unusable(layout: Layout, sequences: list[int]) -> list[int]:
     ]
 
 
-def _fit(columns: list[int], length: int) -> list[int]:
-    """Pad with beats of zeros, or cut."""
-    return (columns + [0] * length)[:length]
-
-
 def _on_beats(verdict: Layout, data: Layout) -> Layout:
     """A frame's status as it is on each beat. Flags of rows go by their lanes."""
     fields = dict(verdict.fields)
@@ -245,13 +254,3 @@ def _counts_tap(data: Layout) -> Tap:
     """A frame's counts, beside each word of the data."""
     wires = {f"m_frame_{name}": bits.low for name, bits in COUNTS.items()}
     return Tap(Layout("counts", data.axes, COUNTS), [Source(OUTPUT, [wires])])
-
-
-def _flag_tap(signal: str, stage: str, name: str, data: Layout) -> Tap:
-    """One bit beside each word of the data."""
-    return port_tap(OUTPUT, signal, Layout(stage, data.axes, {name: Bits(0, 1)}))
-
-
-def _tdata_mask(port: Beats) -> int:
-    """All bits of the whole bytes that hold a beat."""
-    return (1 << 8 * port.bytes) - 1

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from irsfec.draws import Draws
+
 from ..harness.plan import Record
 from ..interface import Interface
 from ..simulators import Design
@@ -21,12 +23,16 @@ class Exchange:
 
     #: Its index in the vector set.
     frame: int
-    #: The beats for each input stream. Any ``tuser`` lies above the whole of ``tdata``.
+    #: The beats for each input stream. What goes beside ``tdata`` lies above the whole of it.
     inputs: Mapping[str, list[int]] = field(default_factory=dict)
     #: The words due at each tap. A tap that is left out is not compared for this frame.
     expected: Mapping[str, list[int]] = field(default_factory=dict)
     #: For each of a tap's words, the bits that may be anything. They are read as 0.
     ignored: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    #: For a frame that names its code: its words at the output streams and taps where that counts.
+    sizes: Mapping[str, int] = field(default_factory=dict)
+    #: For our cores: its own latency and interval.
+    timing: tuple[int, int] = (0, 0)
 
 
 @dataclass(frozen=True)
@@ -74,19 +80,24 @@ class Tap:
     skipped: int = 0
     padding: int = 0
 
-    def frames(self, record: Record, count: int) -> list[list[Seen]]:
-        """The words seen for each of the first ``count`` frames after the reset."""
-        (turn, turns), size = self.turn, self.layout.words - self.skipped
-        events = -(-size // len(self.sources[0].words)) * self.sources[0].parts[0]
-        frames = []
-        for frame in range(count):
+    def size(self, exchange: Exchange) -> int:
+        """The words that a frame has here."""
+        sizes = exchange.sizes
+        return sizes.get(self.sources[0].event, sizes.get(self.layout.stage, self.layout.words))
+
+    def frames(self, record: Record, exchanges: Sequence[Exchange]) -> list[list[Seen]]:
+        """The words seen for each of these frames, which are the first after the reset."""
+        (turn, turns), frames, start = self.turn, [], 0
+        for frame, exchange in enumerate(exchanges):
+            size = self.size(exchange) - self.skipped
+            events = -(-size // len(self.sources[0].words)) * self.sources[0].parts[0]
             if self.run > 1 or len(self.sources) > 1:
                 done, source = divmod(frame * turns + turn, len(self.sources))
                 end = (done + 1) * max(self.run, events)
                 own = range(end - events, end)
             else:
-                source, span = 0, events * turns
-                own = range(frame * span + turn, (frame + 1) * span, turns)
+                source, own = 0, range(start + turn, start + events * turns, turns)
+                start += events * turns
             words = list(self.sources[source].read(record, own))
             frames.append(words[self.padding : self.padding + size])
         return frames
@@ -96,10 +107,15 @@ class Tap:
 class Framing:
     """How a core takes the liberties that its input stream allows."""
 
-    #: For each input beat, the bits of ``tdata`` that must be ignored.
-    ignored: Sequence[int]
-    #: The exchange for a frame whose ``tlast`` is on the last of these beats, early or late.
+    #: The input beats of the longest frame.
+    beats: int
+    #: For each input beat of one of the set's frames, the bits that must be ignored.
+    ignored: Callable[[int], Sequence[int]]
+    #: The exchange for one of them whose ``tlast`` is on the last of these beats, early or late.
+    #: They may also have a wrong ``tkeep``, or name a code that is out of range.
     misframed: Callable[[int, list[int]], Exchange]
+    #: For a frame's beats, those with each such other fault.
+    spoiled: Callable[[list[int], Draws], Iterator[list[int]]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +123,7 @@ class Load:
     """What the scenarios know of a design: its frames, and how long they take."""
 
     name: str
-    #: For each output stream, its beats in a frame.
+    #: For each output stream, its beats in the longest frame.
     outputs: Mapping[str, int]
     exchanges: Sequence[Exchange]
     #: Clocks from a frame's first beat in to its first beat out, and from one frame to the next.
@@ -117,6 +133,10 @@ class Load:
     framing: Framing | None = None
     #: Clocks between a frame's input beats.
     pace: int = 1
+
+    def beats(self, exchange: Exchange) -> dict[str, int]:
+        """A frame's beats on each output stream."""
+        return {name: exchange.sizes.get(name, beats) for name, beats in self.outputs.items()}
 
 
 @dataclass(frozen=True, kw_only=True)

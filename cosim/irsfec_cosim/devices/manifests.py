@@ -43,7 +43,9 @@ def read_rtl_manifest(folder: Path, vectors: VectorSet | None = None) -> Mapping
 
 def at_beat_of(manifest: Mapping[str, Any], vectors: VectorSet) -> VectorSet:
     """The set as the beats of generated RTL."""
-    return vectors.at_beat(manifest["options"].get("beat", "column"))
+    vectors = vectors.at_beat(manifest["options"].get("beat", "column"))
+    tkeep = manifest["options"].get("tkeep", False)
+    return replace(vectors, options=replace(vectors.options, tkeep=tkeep))
 
 
 def chain_options(code: IRSCode | ConcatenatedCode, manifest: Mapping[str, Any]) -> dict[str, Any]:
@@ -61,7 +63,8 @@ def check_options(vectors: VectorSet, options: Mapping[str, Any], owner: str) ->
         replace(own.policy, risk=risk).rule(vectors.outer, own.erasures)
         for risk in (own.risk, options.get("risk", own.risk))
     )
-    alike = {"risk"} if len(set(rules)) == 1 else set()  # On many codes the risk changes no result.
+    # On many codes the risk changes no result.
+    alike = {"risk"} if len(set(rules)) == 1 and not own.codes(vectors.outer) else set()
     for name, value in decoding(vectors.code, own).items():
         if options.get(name, value) != value and name not in alike:
             raise ValueError(

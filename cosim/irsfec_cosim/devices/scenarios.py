@@ -33,7 +33,8 @@ class Trial:
         """The harness's instructions."""
         streams = self.exchanges[0].inputs
         packets = {name: [exchange.inputs[name] for exchange in self.exchanges] for name in streams}
-        due = {name: beats * len(self.exchanges) for name, beats in device.outputs.items()}
+        sizes = [device.beats(exchange) for exchange in self.exchanges]
+        due = {name: sum(own[name] for own in sizes) for name in device.outputs}
         return Episode(seed, packets, due, self.phases, self.cut, self.gaps)
 
 
@@ -53,7 +54,9 @@ def stalls(device: Load, draws: Draws) -> Iterator[Trial]:
     """Random idles and backpressure of changing density, with noise in the ignored bits."""
     exchanges = _pick(device, draws, max(_in_flight(device), _CLOCKS // (2 * device.interval)))
     if device.framing:
-        exchanges = [_with_noise(item, device.framing.ignored, draws) for item in exchanges]
+        exchanges = [
+            _with_noise(item, device.framing.ignored(item.frame), draws) for item in exchanges
+        ]
     yield Trial(exchanges, _random_phases(device, draws))
     # This receiver never relents, so a core whose tvalid waits for tready hangs.
     yield Trial(_pick(device, draws, 1), [Phase(1 << 30, idle=10, backpressure=AFTER_VALID)])
@@ -62,7 +65,9 @@ def stalls(device: Load, draws: Draws) -> Iterator[Trial]:
 def full_buffers(device: Load, draws: Draws) -> Iterator[Trial]:
     """The output stops until every stage is full and the input stalls; then again a bit later."""
     # A core that paces its input still has room for frames with no gap between them.
-    beats = max(len(device.framing.ignored), *device.outputs.values()) if device.framing else None
+    beats = max(device.framing.beats, *device.outputs.values()) if device.framing else None
+    # Short frames take less of that room.
+    beats = beats and min(beats, *(exchange.timing[1] for exchange in device.exchanges))
     # A queue's depth is rounded up to a power of two, and registers hold a few more beats.
     room = 2 * _unpaced_latency(device) + 32
     exchanges = _pick(device, draws, room // (beats or device.interval) + 3)
@@ -72,24 +77,35 @@ def full_buffers(device: Load, draws: Draws) -> Iterator[Trial]:
 
 
 def wrong_tlast(device: Load, draws: Draws) -> Iterator[Trial]:
-    """Frames that end early or late, next to each other and next to good ones."""
-    if not device.framing:
+    """Frames with each framing fault, next to each other and next to good ones."""
+    if not (framing := device.framing):
         return
-    length = len(device.framing.ignored)
-    early = [1, length - 1, draws.between(1, length - 1)] if length > 1 else [length] * 3
-    late = [length + 1, 2 * length, length + draws.between(1, length + 1)]
-    steady = [early[0], length, late[0], early[1], late[1], length]
-    for lengths, phases in (
-        (steady, ()),
-        ([late[2], early[2], length], _random_phases(device, draws)),
+
+    def beats(kind: str, length: int) -> int:
+        early = {"first": 1, "early": length - 1, "sooner": draws.between(1, max(length - 1, 1))}
+        late = {
+            "late": length + 1,
+            "twice": 2 * length,
+            "later": draws.between(1, length + 1) + length,
+        }
+        return (early | late).get(kind) or length
+
+    for kinds, phases in (
+        (["first", "right", "late", "early", "twice", "right"], ()),
+        (["later", "sooner", "right"], _random_phases(device, draws)),
     ):
         exchanges = []
-        for beats, exchange in zip(lengths, _pick(device, draws, len(lengths)), strict=True):
+        for kind, exchange in zip(kinds, _pick(device, draws, len(kinds)), strict=True):
             (columns,) = exchange.inputs.values()
-            if beats != length:
-                exchange = device.framing.misframed(exchange.frame, (columns * 3)[:beats])
-            exchanges.append(exchange)
+            sent = (columns * 3)[: beats(kind, len(columns))]
+            exchanges.append(
+                exchange if sent == columns else framing.misframed(exchange.frame, sent)
+            )
         yield Trial(exchanges, phases)
+    good, other = _pick(device, draws, 2)
+    (columns,) = other.inputs.values()
+    if spoiled := [framing.misframed(other.frame, own) for own in framing.spoiled(columns, draws)]:
+        yield Trial([exchange for own in spoiled for exchange in (own, good)])
 
 
 def reset(device: Load, draws: Draws) -> Iterator[Trial]:
@@ -129,7 +145,7 @@ def _in_flight(device: Load) -> int:
 
 def _unpaced_latency(device: Load) -> int:
     """The latency without the gaps between a frame's input beats, for which no buffer is kept."""
-    gaps = len(device.framing.ignored) - 1 if device.framing else 0
+    gaps = device.framing.beats - 1 if device.framing else 0
     return device.latency - gaps * (device.pace - 1)
 
 

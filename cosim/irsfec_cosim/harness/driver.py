@@ -25,6 +25,7 @@ from irsfec.draws import Draws
 
 from .plan import (
     AFTER_VALID,
+    BESIDE,
     CLOCK_NS,
     FOLDER_VARIABLE,
     PLAN_FILE,
@@ -55,17 +56,43 @@ def _sample(wires: Sequence[Any]) -> list[int | None]:
     return [None if text.strip("01") else int(text, 2) for text in texts]
 
 
+class _Joined:
+    """Several inputs as one ``tuser``, the first in the lowest bits."""
+
+    def __init__(self, wires: Sequence[Any]) -> None:
+        self._wires = wires
+
+    def __len__(self) -> int:
+        return sum(map(len, self._wires))
+
+    @property
+    def value(self) -> str:
+        return "".join(str(wire.value) for wire in reversed(self._wires))
+
+    @value.setter
+    def value(self, word: Any) -> None:
+        for wire in self._wires:
+            word, wire.value = divmod(word, 1 << len(wire))
+
+    def setimmediatevalue(self, _: object) -> None:
+        """The driver starts with x, which an input has anyway."""
+
+
 class _Stream:
     """One AXI4-Stream port. A beat is one word, however many bytes it has."""
 
     def __init__(self, dut: Any, prefix: str, driver: type) -> None:
         bus = AxiStreamBus.from_prefix(dut, prefix, case_insensitive=False)
         self.prefix = prefix
-        self.driver = driver(bus, dut.aclk, byte_lanes=1)
         self.valid, self.ready = bus.tvalid, bus.tready
-        self.payload = [getattr(bus, s) for s in ("tdata", "tlast", "tuser") if hasattr(bus, s)]
-        beside = (prefix.replace("axis", f"frame_{name}") for name in ("symbols", "bits"))
-        self.payload += [dut[name] for name in beside if name != prefix and hasattr(dut, name)]
+        own = (f"{prefix}_{name}" for name in ("tdata", "tlast", "tuser", "tkeep"))
+        names = ("symbols", "bits", "n", "parity")
+        beside = (prefix.replace("axis", f"frame_{name}") for name in names if "axis" in prefix)
+        self.payload = [dut[name] for name in (*own, *beside) if hasattr(dut, name)]
+        vars(bus).pop("tkeep", None)  # The driver would take it for the beat's size.
+        if prefix == "s_axis" and (wires := [dut[name] for name in BESIDE if hasattr(dut, name)]):
+            bus.tuser = _Joined(wires)
+        self.driver = driver(bus, dut.aclk, byte_lanes=1)
         #: The payload of an output's beat that has been offered and not yet taken.
         self.held: list[int | None] | None = None
         #: An input's packets that are held back, each with the idle clocks before it.

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 #: Both lie in a private folder, which this environment variable names.
 PLAN_FILE, RECORDS_FILE, FOLDER_VARIABLE = "plan.pickle", "records.pickle", "IRSFEC_RUN_FOLDER"
 CLOCK_NS = 10
+#: Inputs that may go with ``s_axis_tdata``. A beat has those that exist above it, in this order.
+BESIDE = ("s_axis_tuser", "s_axis_tkeep", "s_frame_n", "s_frame_parity")
 #: In place of a chance: ``tready`` stays low until ``tvalid`` has been seen, as AXI allows.
 AFTER_VALID = -1
 
@@ -29,7 +31,7 @@ class Episode:
 
     seed: str
     #: For each input stream, its packets. The last beat of each has ``tlast``, and a beat's
-    #: ``tuser`` lies above its ``tdata``.
+    #: ``tuser`` and the rest of :data:`BESIDE` lie above its ``tdata``.
     packets: Mapping[str, Sequence[Sequence[int]]]
     #: For each output stream, the number of beats that are due.
     beats_due: Mapping[str, int]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 
 from irsfec.draws import Draws
@@ -29,8 +31,14 @@ class Outcome:
     def frames(self) -> int:
         """The number of frames that came out whole, and were compared."""
         return sum(
-            min(len(record.clocks[name]) // beats for name, beats in self.device.outputs.items())
-            for record in self.records
+            min(
+                bisect(
+                    list(accumulate(self.device.beats(own)[name] for own in trial.exchanges)),
+                    len(record.clocks[name]),
+                )
+                for name in self.device.outputs
+            )
+            for trial, record in zip(self.trials, self.records, strict=True)
         )
 
     @property
@@ -79,7 +87,7 @@ def run(
         for index, trial in enumerate(SCENARIOS[name](device, Draws(seed, device.name, name)))
     ]
     # The bench's own random pauses can add a little to any wait.
-    patience = device.latency + 100
+    patience = device.latency + 100 + device.interval * bool(device.exchanges[0].sizes)
     plan = Plan(device.probes, patience, [episode for _, _, episode in planned], clocks)
     records = simulator.run(device.design, plan, waves)
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from irsfec_hdl import status
 
 from ..devices.cores import CORES
+from ..devices.device import Exchange
 from ..devices.manifests import at_beat_of, read_rtl_manifest
 from ..devices.scenarios import LINE_RATE, SCENARIOS
 from ..interface import Interface
@@ -64,9 +67,12 @@ class Report:
     def corrected(self) -> list[bool]:
         """For each frame, whether the RTL decoder or receiver gave what was sent, marked ok."""
         failed, vectors = Bits(*status.FIELDS["failed"]), self.vectors
-        (_, core), outer = vectors.cores, vectors.outer
-        port = Interface.ours("decoder", outer, vectors.options)
-        sent = list(map(port.output.words, port.delivered(vectors.symbols("encoder_out"))))
+        (_, core), sent = vectors.cores, []
+        for own, word in zip(vectors.frame_codes, vectors.symbols("encoder_out"), strict=True):
+            port = Interface.ours(
+                "decoder", own, replace(vectors.options, min_n=None, min_parity=None)
+            )
+            sent.append(port.output.words(port.delivered(word[:, : own.n])))
         return [
             restored and not any(word is None or failed.of(word) for word in statuses)
             for restored, statuses in zip(
@@ -77,24 +83,40 @@ class Report:
     def by_weight(self) -> list[WeightRow]:
         """One row for each weight in the set, ascending."""
         vectors = self.vectors
-        result = vectors.outer.decode(vectors.symbols("decoder_in"), vectors.erased, "independent")
-        restored = (result.codeword == vectors.symbols("encoder_out")).all(axis=(1, 2))
+        sent, received, erased = (
+            *map(vectors.symbols, ("encoder_out", "decoder_in")),
+            vectors.erased,
+        )
+        restored = np.zeros(len(vectors), bool)
+        for code in set(vectors.frame_codes):
+            own = np.array([other == code for other in vectors.frame_codes]), ..., slice(code.n)
+            result = code.decode(
+                received[own], None if erased is None else erased[own], "independent"
+            )
+            restored[own[0]] = result.ok & (result.codeword == sent[own]).all(axis=(1, 2))
         differing = {m.frame for outcome in self.outcomes for m in outcome.mismatches}
         rows: dict[int | None, WeightRow] = {}
         for frame, (label, rtl) in enumerate(zip(vectors.labels, self.corrected(), strict=True)):
             row = rows.setdefault(label.weight, WeightRow(label.weight))
             row.frames += 1
-            row.corrected_independent += bool(result.ok[frame] and restored[frame])
+            row.corrected_independent += bool(restored[frame])
             row.corrected_rtl += rtl
             row.mismatches += frame in differing
         return sorted(rows.values(), key=lambda row: (row.weight is None, row.weight))
 
     def _gave(self, core: str, sent: Sequence[list[int]]) -> list[bool]:
-        return [a == b for a, b in zip(self._output(core, "tdata"), sent, strict=True)]
+        sizes = (
+            min(self.outcome(core).device.beats(own).values()) for own in self._exchanges(core)
+        )
+        frames = zip(self._output(core, "tdata"), sent, sizes, strict=True)
+        return [seen == words[:size] for seen, words, size in frames]
+
+    def _exchanges(self, core: str) -> Sequence[Exchange]:
+        return self.outcome(core).trials[0].exchanges
 
     def _output(self, core: str, tap: str) -> list[list[int | None]]:
         outcome = self.outcome(core)
-        frames = outcome.device.taps[tap].frames(outcome.records[0], len(self.vectors))
+        frames = outcome.device.taps[tap].frames(outcome.records[0], self._exchanges(core))
         return [[word for _, word in frame] for frame in frames]
 
 

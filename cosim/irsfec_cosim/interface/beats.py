@@ -54,6 +54,16 @@ class Beats:
         beat, lane = np.divmod(np.arange(self.symbols) + spare * self.pad_first, self.lanes)
         return beat, self.lanes - 1 - lane if self.high_first else lane
 
+    @cached_property
+    def keep(self) -> NDArray[np.bool_]:
+        """``(count, bytes)``: those with any bit of the frame, which ``tkeep`` marks."""
+        bits = np.minimum(self.symbols * self.size - self.width * np.arange(self.count), self.width)
+        return 8 * np.arange(self.bytes) < bits[:, None]
+
+    def kept(self, keep: Array) -> Array:
+        """From ``(..., count, bytes)`` flags to each symbol's bits that lie in flagged bytes."""
+        return self.gather(from_bits(np.repeat(keep, 8, axis=-1)[..., : self.width], self.size))
+
     def spread(self, symbols: Array) -> Array:
         """From ``(..., symbols)`` to ``(..., count, lanes)``."""
         if self.count * self.lanes == self.symbols and not self.high_first:

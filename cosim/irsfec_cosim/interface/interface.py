@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from irsfec import ConcatenatedCode, IRSCode, checks
 from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions, status
+from irsfec_hdl.ranges import CodeRange
 
 from .beats import Array, Beats
 
+#: A frame's n and n - k.
+Named = tuple[int, int]
 ORDERS = ("low-first", "high-first")
 #: The values of each field that is not a number or a switch. The first is that of our cores.
 CHOICES = {
@@ -58,6 +63,9 @@ class Interface:
     soft_bits: int = 1
     erasures: bool = False
     message_only: bool = False
+    #: Only for our cores: they have ``tkeep``, and frames name one of these codes.
+    tkeep: bool = False
+    codes: CodeRange | None = None
 
     reset_active: str = "low"
     reset_clocks: int = 1
@@ -122,9 +130,36 @@ class Interface:
             soft_bits=options.soft_width or 1,
             erasures=options.erasures and core == "decoder",
             message_only=options.message_only,
+            tkeep=options.tkeep,
+            codes=options.codes(outer_of(code)) or None,
             beat=beat,
             out_beat=beat,
         )
+
+    def naming(self, named: Named | None) -> Interface:
+        """That for a frame which names this code. One out of range has the core's own."""
+        if not (self.codes and named):
+            return self
+        code = self.codes.code_of(*named) if self.codes.has(*named) else self.codes.code
+        return replace(self, code=code)
+
+    @property
+    def roomiest(self) -> Interface:
+        """That for the frames with the most beats."""
+        return replace(self, code=self.codes.roomiest) if self.codes else self
+
+    @cached_property
+    def beside(self) -> dict[str, int]:
+        """The widths of our core's inputs that go with ``tdata``. A bench packs them above it."""
+        widths = {
+            "s_axis_tuser": self.erasures and self.flags.width,
+            "s_axis_tkeep": self.tkeep * self.input.bytes,
+            **{
+                f"s_frame_{k}": bits
+                for k, bits in (self.codes.widths if self.codes else {}).items()
+            },
+        }
+        return {name: bits for name, bits in widths.items() if bits}
 
     @property
     def outer(self) -> IRSCode:
@@ -238,3 +273,10 @@ class Interface:
 def status_type(depth: int) -> type:
     """What an array must hold for statuses with the flags of this many rows."""
     return np.int64 if status.ROW_FAILED + depth < 64 else object
+
+
+def frame_timing(timing: Mapping[str, Any], n: int) -> tuple[int, int]:
+    """The latency and the interval of a frame with this n, from a core's entry in a manifest."""
+    if not (by_n := timing.get("by_n")):
+        return timing["latency"], timing["frame_interval"]
+    return by_n["latency"][n - by_n["min_n"]], by_n["frame_interval"][n - by_n["min_n"]]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..devices.device import Device, Exchange, Seen
 from ..devices.scenarios import Trial
@@ -85,16 +86,17 @@ def data_stage(interface: Interface, place: dict[str, int]) -> str:
 
 def check(device: Device, trial: Trial, record: Record) -> list[Mismatch]:
     """At most one mismatch for each frame, in their order, and any fault."""
-    count = len(trial.exchanges)
-    seen = {name: tap.frames(record, count) for name, tap in device.taps.items()}
+    seen = {name: tap.frames(record, trial.exchanges) for name, tap in device.taps.items()}
     # Frames that a reset or a fault cut short are compared as far as they came.
     whole = not record.cut and not record.fault
-    found = []
+    found, before = [], _Before()
     for position, exchange in enumerate(trial.exchanges):
         words = {name: frames[position] for name, frames in seen.items()}
         mismatch = _first_difference(device, exchange, words, record.end if whole else None)
         if not mismatch and trial.timed:
-            mismatch = next(_timing(device, exchange, position, record), None)
+            mismatch = next(_timing(device, exchange, before, record), None)
+        if trial.timed:
+            before = before.after(device, exchange)
         if mismatch:
             found.append(mismatch)
     if record.fault:
@@ -159,7 +161,7 @@ def _fault(
     """A broken rule, with the first frame that had not left and how far it had come."""
     for position, exchange in enumerate(trial.exchanges):
         for name, tap in device.taps.items():
-            if (index := tap.skipped + len(seen[name][position])) < tap.layout.words:
+            if (index := tap.skipped + len(seen[name][position])) < tap.size(exchange):
                 stage = _stage_name(tap.layout.stage, tap.layout.rows)
                 what = f"{record.fault}; the frame had got as far as {stage}"
                 return Mismatch(
@@ -168,14 +170,27 @@ def _fault(
     return Mismatch(None, "protocol", str(record.fault), record.end)
 
 
+class _Before(NamedTuple):
+    """The beats in and out of a trial's earlier frames, and the longest of their latencies."""
+
+    entered: int = 0
+    left: int = 0
+    latency: int = 0
+
+    def after(self, device: Device, exchange: Exchange) -> _Before:
+        (columns,), (beats,) = exchange.inputs.values(), device.beats(exchange).values()
+        latency = max(self.latency, exchange.timing[0])
+        return _Before(self.entered + len(columns), self.left + beats, latency)
+
+
 def _timing(
-    device: Device, exchange: Exchange, position: int, record: Record
+    device: Device, exchange: Exchange, before: _Before, record: Record
 ) -> Iterator[Mismatch]:
     """Where a core's back-to-back frame is not on the manifest's clocks."""
     ((source, columns),) = exchange.inputs.items()
-    ((sink, beats),) = device.outputs.items()
-    entered = record.clocks[source][position * len(columns) :][: len(columns)]
-    left = record.clocks[sink][position * beats :][:beats]
+    ((sink, beats),), after = device.beats(exchange).items(), before.after(device, exchange)
+    entered = record.clocks[source][before.entered : after.entered]
+    left = record.clocks[sink][before.left : after.left]
     if not entered:
         return
 
@@ -186,10 +201,10 @@ def _timing(
             clock = clocks[0] if clocks else record.end
             yield Mismatch(exchange.frame, "timing", what, clock, {}, f"{due} clocks", observed)
 
-    yield from differs("the latency", entered[0], device.latency, left)
-    following = record.clocks[source][(position + 1) * len(columns) :][:1]
+    yield from differs("the latency", entered[0], after.latency, left)
+    following = record.clocks[source][after.entered :][:1]
     if following:
-        yield from differs("the frame interval", entered[0], device.interval, following)
+        yield from differs("the frame interval", entered[0], exchange.timing[1], following)
     if len(entered) == len(columns):
         due = (len(columns) - 1) * device.pace
         yield from differs("the time to the last input beat", entered[0], due, entered[-1:])

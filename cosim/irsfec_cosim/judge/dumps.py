@@ -66,6 +66,16 @@ def check_status(
     return _check(vectors, table, path, file_format, False)
 
 
+def check_counts(
+    vectors: VectorSet, core: str, path: Path, file_format: str | None = None
+) -> Comparison:
+    """A dump with a word for each frame: ``m_frame_symbols``, and ``m_frame_bits`` from bit 16."""
+    table = streams(vectors)[core].counts
+    if table is None:
+        raise ValueError(f"these vectors have no counts for the {core}; make them with --counts")
+    return _check(vectors, table, path, file_format, False)
+
+
 def better_reading(
     vectors: VectorSet, found: Comparison, file_format: str | None
 ) -> tuple[str, bool] | None:
@@ -93,12 +103,16 @@ def _check(
         vectors = vectors.at_beat("column")
     layout = vectors.layouts[table]
     frames: Iterable[list[int]] = itertools.islice(vectors.tables[table], len(vectors))
+    sizes = _sizes(vectors, table)
+    frames = (words[:size] for words, size in zip(frames, sizes, strict=True))
+    total = sum(sizes)
     if symbols:
         ((name, bits),) = layout.fields.items()
         axes = {**layout.axes, str(bits.lane): bits.lanes}
         layout = Layout(layout.stage, axes, {name: Bits(0, bits.size)})
         frames = ([lane for word in frame for lane in bits.split(word)] for frame in frames)
-    total, ambiguous = layout.words * len(vectors), False
+        total *= bits.lanes
+    ambiguous = False
     if file_format is None:
         binary_size = -(-total * layout.width // 8) if symbols else total * layout.bytes
         file_format, ambiguous = _format_shown(path, binary_size)
@@ -111,6 +125,16 @@ def _check(
     with closing(words):
         matched, mismatches = _compare(layout, frames, words)
     return Comparison(path, matched, mismatches, file_format, ambiguous)
+
+
+def _sizes(vectors: VectorSet, table: str) -> list[int]:
+    """Each frame's words in a dump. In a table, one of a shorter code is filled up with zeros."""
+    layout = vectors.layouts[table]
+    if "codes" not in vectors.tables or not layout.axes:
+        return [layout.words] * len(vectors)
+    short = table == "decoder_out" and vectors.options.message_only
+    symbols = (own.depth * (max(own.k) if short else own.n) for own in vectors.frame_codes)
+    return [-(-count // layout.beats.lanes) for count in symbols]
 
 
 def _format_shown(path: Path, binary_size: int) -> tuple[str, bool]:
@@ -155,7 +179,7 @@ def _compare(
             return matched, found
         matched += not mismatch
     if next(seen, None):
-        what = f"the dump goes on after the last of the {count // layout.words} frames"
+        what = f"the dump goes on after the last of the {frame + 1} frames"
         found.append(Mismatch(None, layout.stage, what, count))
     return matched, found
 

@@ -16,22 +16,31 @@
 
 namespace {
 
-// A beat in a file is tdata, tuser, any counts, and one byte for tlast. Ports are little-endian too.
-constexpr size_t IN_USER_BYTES = (IN_USER_BITS + 7) / 8;
-constexpr size_t IN_SIZE = IN_DATA_BYTES + IN_USER_BYTES + 1;
-constexpr size_t OUT_SIZE = OUT_DATA_BYTES + OUT_USER_BYTES + COUNT_BYTES + 1;
+// A beat in a file is tdata, what goes beside it, and one byte for tlast. For an input that is the
+// bits of tuser, tkeep, n and parity; for an output, whole bytes of tuser, counts and tkeep.
+// Ports are little-endian too.
+constexpr size_t BESIDE_BITS = USER_BITS + KEEP_BITS + N_BITS + PARITY_BITS;
+constexpr size_t IN_SIZE = IN_DATA_BYTES + (BESIDE_BITS + 7) / 8 + 1;
+constexpr size_t OUT_SIZE = OUT_DATA_BYTES + OUT_USER_BYTES + COUNT_BYTES + OUT_KEEP_BYTES + 1;
 constexpr uint64_t PATIENCE = LATENCY + FRAME_INTERVAL + 100;
 constexpr unsigned LONG_RESET = 4;
 constexpr uint64_t FNV_PRIME = 0x100000001b3;
 
 using Bytes = std::vector<uint8_t>;
+using Clocks = std::vector<uint64_t>;
+
+// Verilator needs zeros above the width of a port.
+template <class Port>
+void set(Port& port, const uint8_t* bytes, size_t low, size_t width) {
+  memset(&port, 0, sizeof port);
+  for (size_t i = 0, at = low; i < width; ++i, ++at)
+    reinterpret_cast<uint8_t*>(&port)[i / 8] |= (bytes[at / 8] >> at % 8 & 1) << i % 8;
+}
 
 class Player {
  public:
-  Player(Vtop& core, const Bytes& input, uint64_t seed, bool stalls)
-      : core_(core), input_(input), random_(seed), noise_(~seed), stalls_(stalls) {
-    for (size_t at = IN_SIZE - 1; at < input.size(); at += IN_SIZE) frames_ += input[at];
-  }
+  Player(Vtop& core, const Bytes& input, const Clocks& due, uint64_t seed, bool stalls)
+      : core_(core), input_(input), due_(due), random_(seed), noise_(~seed), stalls_(stalls) {}
 
   // From a reset of that many clocks, until every frame has left or `limit` clocks have passed.
   // Returns the rule that was broken, if any.
@@ -53,7 +62,7 @@ class Player {
     for (uint64_t now = 0; now < limit; ++now, ++clocks) {
       if (stalls_ && now >= phase_end_) next_phase(now);
       const size_t given = output.size() / OUT_SIZE;
-      const bool finished = given == frames_ * OUT_BEATS;
+      const bool finished = given == due_.size();
       if (!core_.s_axis_tvalid) {
         // AXI4-Stream allows no beat at the first edge after a reset.
         if (now && sent * IN_SIZE < input_.size() && !chance(idle_)) offer(sent);
@@ -69,8 +78,7 @@ class Player {
         if (finished) return "m_axis gave a beat after the last frame";
         sample(beat);
         if (stalled && memcmp(beat, held, OUT_SIZE)) return changed(beat, held);
-        const uint64_t due = LATENCY + given / OUT_BEATS * FRAME_INTERVAL + given % OUT_BEATS;
-        if (!stalls_ && now != first_taken + due)
+        if (!stalls_ && now != first_taken + due_[given])
           return "an output beat is not on the clock that the manifest gives";
         memcpy(held, beat, OUT_SIZE);
         if (core_.m_axis_tready) output.insert(output.end(), beat, beat + OUT_SIZE);
@@ -123,12 +131,11 @@ class Player {
     core_.s_axis_tvalid = 1;
   }
 
-  // Noise on all that tvalid qualifies. Verilator needs zeros above the width of a port.
+  // Noise on all that tvalid qualifies.
   void scramble() {
     uint64_t words[IN_SIZE / 8 + 1];
     for (uint64_t& word : words) word = noise_();
     uint8_t* beat = reinterpret_cast<uint8_t*>(words);
-    if (IN_USER_BITS % 8) beat[IN_SIZE - 2] &= (1 << IN_USER_BITS % 8) - 1;
     beat[IN_SIZE - 1] &= 1;
     drive(beat);
   }
@@ -136,9 +143,18 @@ class Player {
   void drive(const uint8_t* beat) {
     memset(&core_.s_axis_tdata, 0, sizeof core_.s_axis_tdata);
     memcpy(&core_.s_axis_tdata, beat, IN_DATA_BYTES);
-#if IN_USER_BITS
-    memset(&core_.s_axis_tuser, 0, sizeof core_.s_axis_tuser);
-    memcpy(&core_.s_axis_tuser, beat + IN_DATA_BYTES, IN_USER_BYTES);
+    [[maybe_unused]] const uint8_t* beside = beat + IN_DATA_BYTES;
+#if USER_BITS
+    set(core_.s_axis_tuser, beside, 0, USER_BITS);
+#endif
+#if KEEP_BITS
+    set(core_.s_axis_tkeep, beside, USER_BITS, KEEP_BITS);
+#endif
+#if N_BITS
+    set(core_.s_frame_n, beside, USER_BITS + KEEP_BITS, N_BITS);
+#endif
+#if PARITY_BITS
+    set(core_.s_frame_parity, beside, BESIDE_BITS - PARITY_BITS, PARITY_BITS);
 #endif
     core_.s_axis_tlast = beat[IN_SIZE - 1];
   }
@@ -150,6 +166,9 @@ class Player {
     const uint32_t counts[] = {core_.m_frame_symbols, core_.m_frame_bits};
     memcpy(beat + OUT_DATA_BYTES + OUT_USER_BYTES, counts, COUNT_BYTES);
 #endif
+#if OUT_KEEP_BYTES
+    memcpy(beat + OUT_SIZE - 1 - OUT_KEEP_BYTES, &core_.m_axis_tkeep, OUT_KEEP_BYTES);
+#endif
     beat[OUT_SIZE - 1] = core_.m_axis_tlast;
   }
 
@@ -157,7 +176,9 @@ class Player {
     if (memcmp(beat, held, OUT_DATA_BYTES)) return "m_axis_tdata changed while it was stalled";
     if (memcmp(beat, held, OUT_DATA_BYTES + OUT_USER_BYTES))
       return "m_axis_tuser changed while it was stalled";
-    if (memcmp(beat, held, OUT_SIZE - 1)) return "a count changed while it was stalled";
+    if (memcmp(beat, held, OUT_SIZE - 1 - OUT_KEEP_BYTES))
+      return "a count changed while it was stalled";
+    if (memcmp(beat, held, OUT_SIZE - 1)) return "m_axis_tkeep changed while it was stalled";
     return "m_axis_tlast changed while it was stalled";
   }
 
@@ -169,39 +190,41 @@ class Player {
 
   Vtop& core_;
   const Bytes& input_;
+  const Clocks& due_;
   std::mt19937_64 random_, noise_;
   const bool stalls_;
-  size_t frames_ = 0;
   unsigned idle_ = 0, backpressure_ = 0;
   bool after_valid_ = false;
   uint64_t phase_end_ = 0;
 };
 
-Bytes read_file(const char* path) {
+template <class Item>
+std::vector<Item> read_file(const char* path) {
   FILE* file = fopen(path, "rb");
   if (!file) perror(path), exit(2);
-  Bytes bytes;
-  uint8_t block[1 << 16];
-  while (size_t count = fread(block, 1, sizeof block, file))
-    bytes.insert(bytes.end(), block, block + count);
+  std::vector<Item> items;
+  Item block[1 << 13];
+  while (size_t count = fread(block, sizeof(Item), 1 << 13, file))
+    items.insert(items.end(), block, block + count);
   fclose(file);
-  return bytes;
+  return items;
 }
 
 }  // namespace
 
-// Arguments: the input and the output file, seed, stalls (0 or 1), the number of runs that a reset
-// cuts off before the real one, then plusargs.
+// Arguments: the input and the output file, a file with each output beat's clock, seed, stalls (0 or
+// 1), the number of runs that a reset cuts off before the real one, then plusargs.
 int main(int argc, char** argv) {
   VerilatedContext context;
   context.commandArgs(argc, argv);
   Vtop core(&context);
-  const Bytes input = read_file(argv[1]);
-  Player player(core, input, strtoull(argv[3], nullptr, 10), atoi(argv[4]));
+  const Bytes input = read_file<uint8_t>(argv[1]);
+  const Clocks due = read_file<uint64_t>(argv[3]);
+  Player player(core, input, due, strtoull(argv[4], nullptr, 10), atoi(argv[5]));
 
   const char* fault = nullptr;
   // One reset is long. That at power-up and that before the real run are always of one clock.
-  for (int run = 0; run < atoi(argv[5]) && !fault; ++run)
+  for (int run = 0; run < atoi(argv[6]) && !fault; ++run)
     fault = player.play(run == 1 ? LONG_RESET : 1, 1 + player.below(2 * PATIENCE));
   if (!fault) fault = player.play(1, UINT64_MAX);
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from irsfec_hdl import generate
 
+from ..harness.plan import BESIDE
 from ..simulators import Design
 from ..simulators.base import call
 from ..simulators.verilator import Verilator
@@ -68,11 +69,14 @@ class Bench:
         interface = ports.interface
         settings = {
             "IN_DATA_BYTES": interface.input.bytes,
-            "IN_USER_BITS": interface.flags.width * interface.erasures,
+            **{
+                f"{name}_BITS": interface.beside.get(port, 0)
+                for name, port in zip(("USER", "KEEP", "N", "PARITY"), BESIDE, strict=True)
+            },
             "OUT_DATA_BYTES": interface.output.bytes,
             "OUT_USER_BYTES": self.ports.status_bytes,
             "COUNT_BYTES": self.ports.count_bytes,
-            "OUT_BEATS": interface.output_beats,
+            "OUT_KEEP_BYTES": self.ports.keep_bytes,
             "LATENCY": timing["latency"],
             "FRAME_INTERVAL": timing["frame_interval"],
             "BEAT_INTERVAL": timing["beat_interval"],
@@ -93,17 +97,22 @@ class Bench:
         design = generated_design(ports.core, rtl, manifest)
         return cls(design, ports, manifest["cores"][ports.core], folder)
 
-    def play(self, beats: NDArray[np.uint8], traffic: Traffic) -> Played:
-        """Run the core on these input beats. Several threads may do so at once."""
+    def play(self, beats: NDArray[np.uint8], due: NDArray[np.integer], traffic: Traffic) -> Played:
+        """Run the core on these input beats. Several threads may do so at once.
+
+        :param due: each output beat's clock after the first beat in, if neither side waits.
+        """
         power_up = ["+verilator+rand+reset+2", f"+verilator+seed+{traffic.seed % (2**31 - 1) + 1}"]
         arguments = [str(traffic.seed), str(int(traffic.stalls)), str(traffic.resets)]
         arguments += [] if self._coverage else power_up
         with tempfile.TemporaryDirectory(prefix="irsfec-") as name:
-            files = Path(name, "input.bin"), Path(name, "output.bin")
+            files = Path(name, "input.bin"), Path(name, "output.bin"), Path(name, "clocks.bin")
             beats.tofile(files[0])
+            due.astype(np.uint64).tofile(files[2])
             log = call([self._program, *files, *arguments], self.folder)
             output = np.fromfile(files[1], np.uint8)
         clocks, handshakes, fault = log.splitlines()[-1].split(" ", 2)
         ports = self.ports
-        size = ports.interface.output.bytes + ports.status_bytes + ports.count_bytes + 1
+        size = ports.interface.output.bytes + ports.status_bytes + ports.count_bytes
+        size += ports.keep_bytes + 1
         return Played(output.reshape(-1, size), int(clocks), int(handshakes), fault)

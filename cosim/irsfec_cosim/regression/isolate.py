@@ -7,8 +7,8 @@ import dataclasses
 import numpy as np
 
 from irsfec import ConcatenatedCode
-from irsfec.concatenated.code import outer_of
 
+from ..interface import Named
 from ..interface.beats import Array
 from ..vectors import VectorSet
 from ..vectors.channel import Channel
@@ -17,9 +17,11 @@ from ..vectors.vectorset import Frame
 from .ports import Ports
 
 
-def isolate(ports: Ports, frame: Array, erased: Array | None) -> VectorSet:
+def isolate(
+    ports: Ports, frame: Array, erased: Array | None, named: Named | None = None
+) -> VectorSet:
     """A set with this input to the core. What was sent is taken to be the model's message."""
-    code, options, outer = ports.code, ports.options, outer_of(ports.code)
+    code, options, outer = ports.code, ports.options, ports.interface.naming(named).outer
     decodes = ports.interface.decodes
     received, inputs = frame if decodes else outer.encode(frame), None
     if isinstance(code, ConcatenatedCode):
@@ -29,4 +31,5 @@ def isolate(ports: Ports, frame: Array, erased: Array | None) -> VectorSet:
         received = channel.received(inputs)
     erased = np.zeros(received.shape, bool) if erased is None else erased
     sent = outer.encode(outer.decode(received, erased, **options.policy.keywords).message)
-    return record(code, options, 0, [Frame("regression", sent, received, erased, inputs=inputs)])
+    alone = Frame("regression", sent, received, erased, inputs=inputs, code=outer)
+    return record(code, options, 0, [alone])

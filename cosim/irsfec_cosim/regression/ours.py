@@ -12,7 +12,7 @@ from .batches import numbered
 from .bench import Bench, Traffic
 from .parcel import Parcel
 from .ports import Ports
-from .stimulus import random_ends, random_frames
+from .stimulus import random_batch
 from .total import Regression
 
 #: About this many clocks make a batch: enough to hide the program's start, in little memory.
@@ -40,15 +40,14 @@ class OurCore:
 
     @staticmethod
     def play(prepared: Bench, index: int, frames: int, rng: Generator) -> Regression:
-        """Batches take turns: at line rate, then with stalls and wrong tlast.
+        """Batches take turns: at line rate, then with stalls and framing faults.
 
         Each starts from another power-up state and follows a few resets in mid-stream.
         """
         ports, stalls, found = prepared.ports, bool(index % 2), Regression()
-        inputs, erased = random_frames(ports, rng, frames)
-        ends = random_ends(rng, frames, ports.interface.input_beats) if stalls else None
+        batch = random_batch(ports, rng, frames, faults=stalls)
         traffic = Traffic(int(rng.integers(1 << 62)), stalls, _RESETS)
-        found.check(prepared, ports.batch(inputs, erased, ends), traffic)
+        found.check(prepared, batch, traffic)
         return found
 
 

@@ -2,24 +2,61 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 
 from irsfec import ConcatenatedCode, IRSCode, channels
 from irsfec.concatenated import quantize
-from irsfec.concatenated.code import outer_of
 from irsfec.policy import Policy
 
-from ..interface.beats import Array
-from .ports import Ports
+from ..interface.beats import Array, Beats
+from .ports import Batch, Ports
 
 #: The share of frames with a wrong ``tlast``, where that is allowed.
 _MISFRAMED = 0.02
+#: The codes in a batch. The model builds tables for each.
+_CODES = 32
+
+
+def random_batch(
+    ports: Ports,
+    rng: Generator,
+    count: int,
+    *,
+    faults: bool,
+    draw: Callable[[Ports, Generator, int], tuple[Array, Array | None]] | None = None,
+) -> Batch:
+    """Frames of any codes that the core has.
+
+    :param faults: some have a wrong ``tlast`` or ``tkeep``, or name a code that is out of range.
+    :param draw: in place of :func:`random_frames`.
+    """
+
+    def batch(own: Ports, size: int) -> Batch:
+        frames, erased = (draw or random_frames)(own, rng, size)
+        if not faults:
+            return own.batch(frames, erased)
+        port = own.interface.input
+        flips = _random_flips(port, rng, size) if own.interface.tkeep else None
+        return own.batch(frames, erased, random_ends(rng, size, port.count), flips)
+
+    if not (codes := ports.interface.codes):
+        return batch(ports, count)
+    kinds = [codes.draw(lambda size: int(rng.integers(size))) for _ in range(_CODES)]
+    wrong = codes.outside() if faults else []
+    shares = np.array(
+        [1 / len(kinds)] * len(kinds) + [_MISFRAMED / max(len(wrong), 1)] * len(wrong)
+    )
+    sizes = zip([*kinds, *wrong], rng.multinomial(count, shares / shares.sum()), strict=True)
+    return Batch.mixed([batch(replace(ports, named=own), n) for own, n in sizes if n], rng)
 
 
 def random_frames(ports: Ports, rng: Generator, count: int) -> tuple[Array, Array | None]:
     """Input for a core as the model takes it, and its erasure flags if it has any."""
-    outer = outer_of(ports.code)
+    outer = ports.interface.outer
     messages = random_messages(outer, rng, count)
     if not ports.interface.decodes:
         return messages, None
@@ -55,6 +92,16 @@ def random_ends(rng: Generator, count: int, beats: int) -> Array:
     """For each frame, the number of beats up to its ``tlast``: mostly the right one."""
     wrong = rng.integers(1, 2 * beats + 1, count)
     return np.where(rng.random(count) < _MISFRAMED, wrong, beats)
+
+
+def _random_flips(port: Beats, rng: Generator, count: int) -> Array:
+    """Now and then a wrong bit of ``tkeep``, mostly in the last beat."""
+    flips = np.zeros((count, *port.keep.shape), bool)
+    beat = np.where(rng.random(count) < 0.75, -1, rng.integers(0, port.count, count))
+    flips[np.arange(count), beat, rng.integers(0, port.bytes, count)] = (
+        rng.random(count) < _MISFRAMED
+    )
+    return flips
 
 
 def _errors(code: IRSCode, rng: Generator, share: Array, policy: Policy) -> Array:

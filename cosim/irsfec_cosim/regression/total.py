@@ -24,7 +24,7 @@ class Regression:
     flagged: int = 0
     #: What is wrong with the frame of the mismatch, and where in it.
     difference: str | None = None
-    #: That frame. For our cores, with its erasure flags, as the model takes them.
+    #: That frame. For our cores, as the model takes it, with its flags and its code.
     culprit: Any = None
     #: Equal for two cores whose handshakes fall on the same clocks, under the same traffic.
     handshakes: int = 0
@@ -56,19 +56,24 @@ class Regression:
 
     def check(self, bench: Bench, batch: Batch, traffic: Traffic) -> None:
         """Play one more batch on one of our cores, and compare it with the model."""
-        played = bench.play(batch.stimulus, traffic)
-        count, length, size = batch.expected.shape
-        due = batch.expected.reshape(-1, size)[: len(played.beats)]
-        wrong = np.flatnonzero((played.beats != due).any(axis=1))
-        frame, beat = divmod(int(wrong[0]) if len(wrong) else len(due), length)
-        difference, culprit = None, None
+        played = bench.play(batch.stimulus, batch.clocks(bench.timing), traffic)
+        (frames, beats), came = batch.places, len(played.beats)
+        wrong = np.flatnonzero(
+            (played.beats != batch.expected[frames[:came], beats[:came]]).any(axis=1)
+        )
+        at = int(wrong[0]) if len(wrong) else min(came, len(frames) - 1)
+        frame, beat = int(frames[at]), int(beats[at])
+        ports, difference, culprit = batch.ports[frame], None, None
         if len(wrong):
-            difference = bench.ports.difference(beat, played.beats[wrong[0]], batch.expected[frame])
-        elif played.fault or frame < count:
-            frame = min(frame, count - 1)
-            difference = f"{bench.ports.place(beat)}: {played.fault or 'the beat is missing'}"
+            difference = ports.difference(beat, played.beats[at], batch.expected[frame])
+        elif played.fault or came < len(frames):
+            difference = f"{ports.place(beat)}: {played.fault or 'the beat is missing'}"
+        if difference and ports.named:
+            difference = "with n = {} and n - k = {}, {}".format(*ports.named, difference)
         if difference:
-            culprit = batch.frames[frame], None if batch.erased is None else batch.erased[frame]
+            erased = None if batch.erased is None else batch.erased[frame]
+            culprit = batch.frames[frame], erased, ports.named
+        frame += not difference
         words = batch.status[:frame]
         flagged, statuses = int(np.count_nonzero(words & 1)), Counter(words.tolist())
         self.add(

@@ -52,6 +52,11 @@ class Examination:
     ) -> None:
         if not isinstance(code := vectors.code, IRSCode):
             raise ValueError("--rtl checks an encoder or a decoder: give a code with no inner one")
+        if vectors.options.codes(code):
+            raise ValueError(
+                "--rtl checks a core for one code, with no min_n or min_parity; tie its inputs "
+                "for the length and the parity, or play a set of mixed codes in your own bench"
+            )
         self.settings, self._vectors, self._seed = settings, vectors, seed
         self._progress, self._began = progress, _cpu_seconds()
         progress(f"building in {simulator.name}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -85,7 +86,9 @@ def exported_recipe(
     def draw(index: int) -> Frame:
         if index < len(frames) or index % 3 == 0:
             return filled.draw(index)
-        return limit_frame(code, options, Draws(seed, "limit", index - len(frames)))
+        draws, codes = Draws(seed, "limit", index - len(frames)), options.codes(outer_of(code))
+        own = codes.code_of(*codes.draw(draws.below)) if codes else code
+        return limit_frame(own, options, draws)
 
     return dataclasses.replace(filled, draw=draw)
 
@@ -224,7 +227,28 @@ def _hides_decisions(code: IRSCode | ConcatenatedCode, options: HardwareOptions)
 def _directed(code: IRSCode | ConcatenatedCode, options: HardwareOptions, seed: int) -> list[Frame]:
     if isinstance(code, ConcatenatedCode):
         return list(chain_frames(Channel(code, options), seed))
-    return _drawn(directed_cases(code, options), code, seed)
+    corners = options.codes(code).corners
+    if len(corners) == 1:
+        return _drawn(directed_cases(code, options), code, seed)
+    lists = []
+    for n, parity in corners:
+        own = options.codes(code).code_of(n, parity)
+        frames = _drawn(directed_cases(own, options), own, seed)
+        lists.append(
+            [dataclasses.replace(f, case=f"{f.case}, RS({n},{n - parity})") for f in frames]
+        )
+    return _interleaved(lists)
+
+
+def _interleaved(lists: Sequence[Sequence[Frame]]) -> list[Frame]:
+    """All these frames, in an order in which one of each list follows one of every other."""
+    pairs = [i for pair in itertools.combinations(range(len(lists)), 2) for i in (*pair, pair[0])]
+    frames, taken = list[Frame](), [0] * len(lists)
+    for i in itertools.chain(pairs, *itertools.repeat(range(len(lists)), max(map(len, lists)))):
+        if len(frames) < len(pairs) or taken[i] < len(lists[i]):
+            frames.append(lists[i][taken[i] % len(lists[i])])
+            taken[i] += 1
+    return frames
 
 
 def _drawn(cases: Sequence[Case], code: IRSCode, seed: int) -> list[Frame]:
@@ -248,7 +272,9 @@ def _filled(
         draws = Draws(seed, "random", index - len(frames))
         if isinstance(code, ConcatenatedCode):
             return noisy_frame(Channel(code, options), draws, ebn0_db)
-        return _unconditional(random_case(options), code, draws)
+        codes = options.codes(code)
+        own = codes.code_of(*codes.draw(draws.below)) if codes else code
+        return _unconditional(random_case(options), own, draws)
 
     return Recipe(code, options, seed, max(count, len(frames)), draw)
 

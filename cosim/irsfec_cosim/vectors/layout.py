@@ -45,6 +45,8 @@ class Bits:
 
 #: The fields of the table ``counts``. Each is the port ``m_frame_`` and its name.
 COUNTS = {"symbols": Bits(0, 16), "bits": Bits(16, 20)}
+#: The fields of the table ``codes``: what a frame has on ``s_frame_n`` and ``s_frame_parity``.
+CODES = {"n": Bits(0, 16), "parity": Bits(16, 8)}
 
 
 @dataclass(frozen=True)
@@ -149,9 +151,11 @@ def layouts(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[
 
 
 def _outer(code: IRSCode, options: HardwareOptions) -> dict[str, Layout]:
-    rounds, columns, message = max(code.parity), {"column": code.n}, {"column": max(code.k)}
+    rounds, columns = max(code.parity), {"column": code.n}
+    message = {"column": max(options.codes(code).roomiest.k)}
     column, flags = Bits(0, code.m, code.depth, "row"), Bits(0, 1, code.depth, "row")
     tables = {
+        **({"codes": Layout("code", {}, CODES)} if options.codes(code) else {}),
         "encoder_in": Layout("message", message, {"symbols": column}),
         "encoder_out": Layout("encoder", columns, {"symbols": column}),
         "decoder_in": Layout("channel", columns, {"symbols": column}),

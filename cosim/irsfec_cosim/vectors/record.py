@@ -6,14 +6,17 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import chain
 
+import numpy as np
+
 from irsfec import ConcatenatedCode, IRSCode
 from irsfec.concatenated.binary import to_rows
 from irsfec.concatenated.code import outer_of
-from irsfec.reference import Solution
+from irsfec.reference import Solution, Trace
 from irsfec_hdl import HardwareOptions, status
 
 from .channel import Channel
-from .layout import Layout, beats, by_round, delivered, join, layouts
+from .layout import CODES, Layout, beats, by_round, delivered, join, layouts
+from .padding import padded_trace
 from .vectorset import Frame, VectorSet
 
 
@@ -52,17 +55,17 @@ def _words(
     code: IRSCode, options: HardwareOptions, layout: Mapping[str, Layout], frame: Frame
 ) -> dict[str, list[int]]:
     """One frame's words in each of the outer code's tables."""
-    m = code.m
-    trace = code.trace(frame.received, frame.erased, **options.policy.keywords)
+    m, own = code.m, frame.code or code
+    trace = _trace(code, options, frame, (0, code.n - own.n))
     sent = frame.sent.tolist()
-    message = [row[:k] + [0] * (max(code.k) - k) for row, k in zip(sent, code.k, strict=True)]
+    message = [row[:k] + [0] * (max(own.k) - k) for row, k in zip(sent, own.k, strict=True)]
     row_failed = [not ok for ok in trace.row_ok] if options.mode != "collaborative" else []
     words = {
+        "codes": [join([own.n, max(own.parity)], CODES["parity"].low)],
         "encoder_in": beats(message, m),
         "encoder_out": beats(sent, m),
         "decoder_in": beats(frame.received.tolist(), m),
-        "syndromes": [join(row, m) for row in trace.syndromes],
-        "decoder_out": delivered(code, options, beats(trace.codeword, m)),
+        "decoder_out": delivered(own, options, beats(trace.codeword, m)),
         "status": [status.pack(trace.reason, len(trace.error_columns), row_failed)],
     }
     if options.counts:
@@ -80,7 +83,41 @@ def _words(
             layout["sequences"].word(symbols=symbols, usable=usable)
             for symbols, usable in zip(rounds["symbols"], rounds["usable"], strict=True)
         ]
-    return words | {
+    words |= _stage_words(code, layout, trace)
+    return {name: _filled(words[name], table) for name, table in layout.items() if name in words}
+
+
+def stages_again(
+    vectors: VectorSet, index: int, layout: Mapping[str, Layout], before: int
+) -> dict[str, list[int]]:
+    """A frame's syndromes and solutions, in a decoder that numbers its columns from ``before``.
+
+    :param layout: the tables, with as many columns as that decoder numbers.
+    """
+    code, own = vectors.outer, vectors.frame_codes[index]
+    port = vectors.layouts["decoder_in"].beats
+    word = np.reshape(port.symbols_in(vectors.tables["decoder_in"][index]), (-1, code.depth)).T
+    frame = Frame("", word, word[:, : own.n], np.zeros((code.depth, own.n), bool), code=own)
+    columns = next(table.words for table in layout.values() if table.stage == "positions")
+    trace = _trace(code, vectors.options, frame, (before, columns - before - own.n))
+    stages = _stage_words(code, layout, trace)
+    return {name: _filled(words, layout[name]) for name, words in stages.items()}
+
+
+def _trace(code: IRSCode, options: HardwareOptions, frame: Frame, zeros: tuple[int, int]) -> Trace:
+    own = frame.code or code
+    if own == code and not any(zeros):
+        return code.trace(frame.received, frame.erased, **options.policy.keywords)
+    return padded_trace(code, own, frame.received, frame.erased, options.policy, zeros)
+
+
+def _filled(words: list[int], layout: Layout) -> list[int]:
+    """Every frame has the same room in a table, and a shorter one ends in zeros."""
+    return words + [0] * (layout.words - len(words))
+
+
+def _stage_words(code: IRSCode, layout: Mapping[str, Layout], trace: Trace) -> dict[str, list[int]]:
+    return {"syndromes": [join(row, code.m) for row in trace.syndromes]} | {
         name: _solving_words(code, table, trace.solutions[table.solution])
         for name, table in layout.items()
         if table.rows
@@ -103,6 +140,6 @@ def _solving_words(code: IRSCode, layout: Layout, solution: Solution) -> list[in
             return [layout.word(length=solution.length, locator=join(solution.locator, code.m))]
         case "positions":
             roots = set(solution.positions)
-            return [int(column in roots) for column in range(code.n)]
+            return [int(column in roots) for column in range(layout.words)]
         case _:
             return beats(solution.errors, code.m)

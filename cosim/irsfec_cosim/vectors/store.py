@@ -135,7 +135,12 @@ def open_set(folder: Path) -> VectorSet:
         for name, layout in layouts(code, options).items()
     }
     edited = tuple(name for name, table in tables.items() if table.digest() != digests[name])
-    return VectorSet(code, options, seed, labels, tables, edited)
+    vectors = VectorSet(code, options, seed, labels, tables, edited)
+    try:
+        _ = "codes" in edited and vectors.frame_codes
+    except ValueError as error:
+        raise ValueError(f"{tables['codes'].path}: {error}") from None
+    return vectors
 
 
 def _label(entry: dict[str, Any], n: int) -> Label:

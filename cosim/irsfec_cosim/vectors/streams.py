@@ -18,15 +18,18 @@ class Streams(NamedTuple):
     status: str | None
     #: The ``m_frame_`` outputs, a word for each frame.
     counts: str | None = None
+    #: The ``s_frame_`` inputs, a word for each frame.
+    codes: str | None = None
 
 
 def streams(vectors: VectorSet) -> dict[str, Streams]:
     """For each core that the set has frames for."""
     flags = "erasures" if vectors.options.erasures else None
     counts = "counts" if vectors.options.counts else None
+    codes = "codes" if "codes" in vectors.tables else None
     cores = {
-        "encoder": Streams("encoder_in", None, "encoder_out", None),
-        "decoder": Streams("decoder_in", flags, "decoder_out", "status", counts),
+        "encoder": Streams("encoder_in", None, "encoder_out", None, None, codes),
+        "decoder": Streams("decoder_in", flags, "decoder_out", "status", counts, codes),
         "transmitter": Streams("encoder_in", None, "transmitter_out", None),
         "receiver": Streams("receiver_in", None, "decoder_out", "status", counts),
     }

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,18 +17,18 @@ from irsfec_hdl import HardwareOptions
 from irsfec_hdl.options import check_inner, check_limits
 
 from ..interface import Beats
-from .layout import Layout, layouts
+from .layout import CODES, Layout, layouts
 
 #: The hardware options that change what a decoder takes or gives, and so change a set.
-DECODING = ("mode", "erasures", "message_only", "risk", "radius", "counts")
+DECODING = ("mode", "erasures", "message_only", "risk", "radius", "counts", "min_n", "min_parity")
 #: What a stored set, manifest or settings file means if it does not name these.
-UNSTATED = {"risk": 1.0, "radius": None, "counts": False}
+UNSTATED = {"risk": 1.0, "radius": None, "counts": False, "min_n": None, "min_parity": None}
 
 
 def decoding(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> dict[str, Any]:
     """The values of those options, and for a concatenated code those of its inner decoder."""
     values = {name: getattr(options, name) for name in DECODING}
-    values["risk"] = options.policy.risk_for(outer_of(code))
+    values["risk"] = options.risk_for(outer_of(code))
     if isinstance(code, IRSCode):
         return values
     values |= {"inner": options.inner, "soft_bits": options.soft_width}
@@ -72,6 +73,8 @@ class Frame:
     known: bool = True
     #: For a concatenated code, the receiver's inputs, of shape ``(outer n, inner n)``.
     inputs: NDArray[np.integer] | None = None
+    #: In a set of mixed codes, the frame's. By default it is the set's own.
+    code: IRSCode | None = None
 
     @property
     def label(self) -> Label:
@@ -113,6 +116,14 @@ class VectorSet:
     def layouts(self) -> dict[str, Layout]:
         """What each table's words mean."""
         return layouts(self.code, self.options)
+
+    @cached_property
+    def frame_codes(self) -> Sequence[IRSCode]:
+        """Each frame's outer code."""
+        if not (codes := self.options.codes(self.outer)):
+            return [self.outer] * len(self)
+        code_of = cache(lambda word: codes.code_of(*(bits.of(word) for bits in CODES.values())))
+        return [code_of(word) for (word,) in islice(self.tables["codes"], len(self))]
 
     @property
     def erased(self) -> NDArray[np.bool_] | None:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
-from amaranth.hdl import ClockDomain, Module, ValueLike
-from amaranth.lib import stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.hdl import Cat, ClockDomain, Module, Mux, Value, ValueLike
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import Flow, In, Out
 
 from ..inner import WordStage
 from ..probe import ProbeWires
-from ..streams import assign, through
+from ..streams import Framer, Scatter, Trim, assign, fill, join, through
+from .intake import Intake
 
 CLOCK_PORTS = {"aclk": In(1), "aresetn": In(1)}
 
@@ -44,6 +46,24 @@ def chain(m: Module, port: stream.Interface, stages: Sequence[WordStage]) -> str
     return port
 
 
+def carry(
+    m: Module,
+    name: str,
+    stage: Scatter | Trim,
+    port: stream.Interface,
+    symbols: ValueLike,
+    beside: Mapping[str, Value],
+    **fields: Value,
+) -> tuple[stream.Interface, Value, dict[str, Value]]:
+    """Lead a stream through a stage, with values ``beside`` its symbols. Returns all three."""
+    m.submodules[name] = stage
+    join(m, stage.i, port)
+    fill(m, stage.i, port, data=symbols, status=Cat(beside.values()), **fields)
+    widths = data.StructLayout({key: len(value) for key, value in beside.items()})
+    carried = widths(stage.o.payload.status)
+    return stage.o, stage.o.payload.data, {key: carried[key] for key in beside}
+
+
 class AxiCore(wiring.Component):
     """A core with the ports ``s_axis_*`` and ``m_axis_*``, and the timing that it promises.
 
@@ -61,7 +81,12 @@ class AxiCore(wiring.Component):
     output_beats: int
     #: If the core has gearboxes, the symbols in a beat between them.
     gearbox: int | None = None
+    #: Where frames name their n: the ``latency`` and the ``frame_interval`` for each, and more.
+    by_n: dict[str, Any] | None = None
     probes: ProbeWires
+    #: The stage behind ``s_axis``, and that which cuts a frame to its length before ``m_axis``.
+    _entry: Framer | Intake
+    _trim: Trim | None = None
 
     def __init__(
         self,
@@ -70,18 +95,31 @@ class AxiCore(wiring.Component):
         output_bits: int,
         status_bits: int,
         flag_bits: int = 0,
+        frame_inputs: Mapping[str, int],
         frame_outputs: Mapping[str, int] | None = None,
+        last_bits: int = 0,
     ) -> None:
-        """:param frame_outputs: the width of each ``m_frame_*``."""
+        """Frames have these widths of ``s_frame_*`` and ``m_frame_*``.
+
+        :param last_bits: for a core with ``tkeep``, those that the longest frame's last beat fills.
+        """
+        self._frame_inputs, self._last_bits = frame_inputs, last_bits
+
+        def keep(name: str, flow: Flow, bits: int) -> dict[str, wiring.Member]:
+            return {name: flow(whole_bytes(bits) // 8)} if last_bits else {}
+
         super().__init__(
             {
                 **CLOCK_PORTS,
                 "s_axis_tdata": In(whole_bytes(input_bits)),
+                **keep("s_axis_tkeep", In, input_bits),
                 "s_axis_tvalid": In(1),
                 "s_axis_tready": Out(1),
                 "s_axis_tlast": In(1),
                 **({"s_axis_tuser": In(flag_bits)} if flag_bits else {}),
+                **{f"s_frame_{name}": In(bits) for name, bits in frame_inputs.items()},
                 "m_axis_tdata": Out(whole_bytes(output_bits)),
+                **keep("m_axis_tkeep", Out, output_bits),
                 "m_axis_tvalid": Out(1),
                 "m_axis_tready": In(1),
                 "m_axis_tlast": Out(1),
@@ -98,12 +136,15 @@ class AxiCore(wiring.Component):
             for name, port in self.signature.members.items()
         }
 
-    def _receive(self, m: Module, port: stream.Interface, data: ValueLike) -> None:
+    def _receive(self, m: Module, data: ValueLike) -> None:
+        port = self._entry.i
         m.d.comb += [
             port.valid.eq(self.s_axis_tvalid),
             self.s_axis_tready.eq(port.ready & self.aresetn),
         ]
-        assign(m, port, data=data, last=self.s_axis_tlast)
+        beside = {name: getattr(self, f"s_frame_{name}") for name in self._frame_inputs}
+        beside |= {"keep": self.s_axis_tkeep} if self._last_bits else {}
+        assign(m, port, data=data, last=self.s_axis_tlast, **beside)
 
     def _send(self, m: Module, port: stream.Interface, data: ValueLike, status: ValueLike) -> None:
         m.d.comb += [
@@ -113,3 +154,9 @@ class AxiCore(wiring.Component):
             self.m_axis_tlast.eq(port.payload.last),
             self.m_axis_tuser.eq(status),
         ]
+        if self._last_bits and self._trim:
+            m.d.comb += self.m_axis_tkeep.eq(port.payload.keep)
+        elif self._last_bits:
+            kept = (1 << whole_bytes(self._last_bits) // 8) - 1
+            every = (1 << len(self.m_axis_tkeep)) - 1
+            m.d.comb += self.m_axis_tkeep.eq(Mux(port.payload.last, kept, every))

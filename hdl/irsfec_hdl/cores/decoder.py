@@ -13,7 +13,7 @@ from irsfec import IRSCode
 from .. import status
 from ..inner import WordStage
 from ..options import HardwareOptions
-from ..plan import DecoderPlan, plan_decoder
+from ..plan import DecoderPlan, FramePlan, plan_decoder
 from ..probe import ProbeWires
 from ..rows import RowGroup
 from ..stages import payloads
@@ -22,19 +22,20 @@ from ..stages.shortening import Shortening
 from ..stages.solver import Solver
 from ..stages.syndromes import Readout, Syndromes, hand_out
 from ..streams import (
-    Framer,
+    Framing,
     Gather,
     Scatter,
+    Trim,
     assign,
     broadcast,
     fill,
     fork,
-    join,
     named,
     through,
     transfer,
 )
-from .axi import AxiCore, chain, clocked_module, spare_bits
+from .axi import AxiCore, carry, chain, clocked_module, spare_bits
+from .intake import entry, entry_latency, facts
 
 #: The beats by which a gearbox may run ahead of its average pace.
 _JITTER = 3
@@ -51,64 +52,90 @@ class Decoder(AxiCore):
     ) -> None:
         if inner:
             options = replace(options, erasures=False)
-        self._group = group = RowGroup.whole(code, options.shape(code, "decoder"))
         self._inner, self._beat = inner, options.symbols(code)
-        beat, lanes = self._beat, group.shape.symbols(code.depth)
+        shape, codes = options.shape(code, "decoder"), options.codes(code)
+        beat, lanes = self._beat, shape.symbols(code.depth)
         received = code.depth * code.n
         delivered = code.depth * max(code.k) if options.message_only else received
         self.input_beats, self.output_beats = -(-received // beat), -(-delivered // beat)
         self.beat_interval = max((stage.pace for stage in inner), default=1)
         self._input_bits = inner[0].input_bits if inner else beat * code.m
         row_flags = code.depth if options.mode != "collaborative" else 0
-        sizes = [code.m, 1][: 1 + options.erasures]
+        sizes, gives = [code.m, 1][: 1 + options.erasures], "k" if options.message_only else "n"
         self._counts = status.count_widths(code) if options.counts else {}
+        # Where frames name their code, the last stage cuts them. Rows of equal k need no more.
+        self._shortens = options.message_only and (not codes or len(set(code.k)) > 1)
+
+        frames = FramePlan(codes, shape, beat, options.line_rate_n or code.n).lasting(0)
+        frames, plan = self._timing(frames, options, gives)
+        self._facts = facts(frames, gives)
+        self.engines = max(solver.synthesizers for solver in plan.solvers)
+        self._build(
+            frames, plan, row_flags and (code.depth if frames.geared else self._group.lanes)
+        )
+        status_bits = status.ROW_FAILED + min(row_flags, beat)
+        if "length" in self._facts:
+            self._trim = Trim(code.m, beat, received, status_bits + sum(self._counts.values()))
         self._gears = None
-        if lanes != beat:
+        if frames.geared:
             self.gearbox = lanes
             beside = status.ROW_FAILED + row_flags + sum(self._counts.values())
+            beside += self._facts.get("length", 0)
+            leaving = received if codes else delivered
             self._gears = (
-                Gather(sizes, received, beat, lanes),
-                Scatter(code.m, delivered, lanes, beat, beside),
+                Gather(sizes, received, beat, lanes, self._facts),
+                Scatter(code.m, leaving, lanes, beat, beside, varies=frames.varies),
             )
 
-        plan = self._timing(options)
-        self.engines = max(solver.synthesizers for solver in plan.solvers)
-        self._build(plan, options, row_flags and (code.depth if self._gears else group.lanes))
         spare = spare_bits(received, beat, sizes)
         if inner:
             words = beat // code.depth
             spare = spare_bits(code.n, words, [self._input_bits // words])
         # The input is paced to the slowest stage. No frame then waits inside, so every frame
         # has the same latency.
-        self._framer = Framer(
+        framing = Framing(
             self._input_bits + beat * options.erasures,
             self.input_beats,
             pause=self.frame_interval - (self.input_beats - 1) * self.beat_interval - 1,
             gap=self.beat_interval - 1,
             spare=spare,
         )
+        self._entry = entry(frames, framing, self._input_bits, "n", gives, options.tkeep)
         super().__init__(
             input_bits=self._input_bits,
             output_bits=beat * code.m,
             flag_bits=beat * options.erasures,
-            status_bits=status.ROW_FAILED + min(row_flags, beat),
+            status_bits=status_bits,
+            frame_inputs=codes.widths,
             frame_outputs=self._counts,
+            last_bits=((delivered - 1) % beat + 1) * code.m * options.tkeep,
         )
 
-    def _timing(self, options: HardwareOptions) -> DecoderPlan:
+    def _timing(
+        self, frames: FramePlan, options: HardwareOptions, gives: str
+    ) -> tuple[FramePlan, DecoderPlan]:
         """All timing inside counts from the frame's last beat."""
-        last_beat = (self.input_beats - 1) * self.beat_interval
-        if self._gears:
-            last_beat = self._gears[0].clock_of(self._group.beats - 1)
-        outside = Framer.latency + last_beat + Syndromes.latency + Correction.latency
+        code, shortest = frames.codes.code, frames.shortest if frames.varies else None
+        self._group = group = RowGroup.whole(
+            code, frames.shape, radius=options.radius, codes=frames.codes or None, shortest=shortest
+        )
+        outside = entry_latency(frames, options.tkeep) + Syndromes.latency + Correction.latency
+        outside += (self.input_beats - 1) * self.beat_interval
         outside += sum(stage.latency for stage in self._inner)
-        outside += MessageOnly.latency * options.message_only + Scatter.latency * bool(self._gears)
-        clocks = self.input_beats * self.beat_interval
-        plan = plan_decoder(self._group.code, options, clocks, outside, geared=bool(self._gears))
-        self.latency, self.frame_interval = outside + plan.latency, plan.clocks
-        return plan
+        outside += (Gather.latency + frames.spills(code.n) + Scatter.latency) * frames.geared
+        outside += MessageOnly.latency(group) * self._shortens
+        outside += Trim.latency * ("length" in facts(frames, gives))
+        clocks, leaving = frames.spacing * self.beat_interval, self.input_beats * frames.geared
+        plan = plan_decoder(group, options, clocks, outside, geared=leaving)
+        padded = frames.lasting(plan.clocks)
+        if padded.varies != frames.varies:  # Even the longest frame leaves no time to spare.
+            return self._timing(padded, options, gives)
+        self.latency = outside + plan.latency
+        self.frame_interval = max(plan.clocks, self.input_beats)
+        self.by_n = padded.by_n(self.latency, self.frame_interval, decodes=True)
+        return padded, plan
 
-    def _build(self, plan: DecoderPlan, options: HardwareOptions, row_flags: int) -> None:
+    def _build(self, frames: FramePlan, plan: DecoderPlan, row_flags: int) -> None:
         group, first = self._group, plan.solvers[0]
         self._syndromes = Syndromes(group)
         self._alternating = first.alternates
@@ -120,12 +147,18 @@ class Decoder(AxiCore):
         errors = data.StructLayout(
             fields | ({"rows": row_flags} if row_flags else {}) | {"last": 1}
         )
-        # The buffer holds a frame, and the beats that come while that is solved.
+        # The buffer holds a frame's time of beats, and those that come while it is solved.
         clocks, wait = self.input_beats * self.beat_interval, Syndromes.latency + plan.latency
-        arriving = min(-(-wait * group.beats // clocks) + _JITTER, wait)
-        self._correction = Correction(group.beats, errors, group.beats - 1 + arriving)
+        beats = max(
+            -(-frames.steps(n) * group.shape.phases * self.input_beats // frames.beats(n))
+            for n in frames.codes.lengths
+        )
+        arriving = min(-(-wait * beats // clocks) + _JITTER, wait)
+        later = ("length", "skipped_beats", *["k"] * self._shortens)
+        passed = {key: self._facts[key] for key in later if key in self._facts}
+        self._correction = Correction(group.period, errors, beats - 1 + arriving, passed)
         self._message = None
-        if options.message_only:
+        if self._shortens:
             self._message = MessageOnly(group, self._correction.o.payload.shape())
         before: list[WordStage | Syndromes | Shortening] = [*self._inner, self._syndromes]
         before += [self._shortening] if self._shortening else []
@@ -135,52 +168,67 @@ class Decoder(AxiCore):
 
     def elaborate(self, platform: object) -> Module:
         m = clocked_module(self)
-        m.submodules.framer = framer = self._framer
+        m.submodules.framer = self._entry
         m.submodules.syndromes = syndromes = self._syndromes
         for solver in self._solvers:
             m.submodules[solver.name] = solver
         m.submodules.correction = correction = self._correction
 
-        columns = chain(m, framer.o, self._inner)
+        columns = chain(m, self._entry.o, self._inner)
         if self._gears:
             columns = through(m, "gather", columns, self._gears[0])
         column, bits = columns.payload, self._group.beat_bits
         received, erased = column.data[:bits], column.data[bits:]
-        assign(m, syndromes.i, symbols=received, last=column.last)
-        assign(m, correction.received, symbols=received, last=column.last, fault=column.fault)
+        fill(m, syndromes.i, columns, symbols=received)
+        fill(m, correction.received, columns, symbols=received)
         beat, takers = self.s_axis_tdata[: self._input_bits], [syndromes.i, correction.received]
         if self._shortening:
-            flags = self._shorten(m, self._shortening)
+            flags, parities = self._shorten(m, self._shortening)
             beat, takers = Cat(beat, self.s_axis_tuser), [*takers, *flags]
             for port in flags:
                 assign(m, port, erased=erased, last=column.last)
         else:
-            self._read_out(m)
-        self._receive(m, framer.i, beat)
-        fork(m, columns, *((port, 1) for port in takers))
+            parities = self._read_out(m)
+        self._receive(m, beat)
+        # A frame's code goes with its last beat to each stage that needs it.
+        codes = [solver.code for solver in self._solvers if self._group.codes]
+        for port in codes:
+            fill(m, port, columns)
+        m.d.comb += [port.payload.eq(column.parity) for port in parities]
+        told = ((port, column.last) for port in (*codes, *parities))
+        fork(m, columns, *((port, 1) for port in takers), *told)
         choose(m, self._group, [solver.o for solver in self._solvers], correction.errors)
 
         result = correction.o
         if self._message:
             result = through(m, "message_only", result, self._message)
-        symbols, verdict = result.payload.symbols, _status(m, result.payload)
-        counts = result.payload.counts if self._counts else Cat()
-        if self._gears:
-            m.submodules.scatter = scatter = self._gears[1]
-            join(m, scatter.i, result)
-            beside = Cat(verdict, counts) if self._counts else verdict
-            assign(m, scatter.i, data=symbols, status=beside, last=result.payload.last)
-            result, size = scatter.o, len(verdict)
-            symbols, beside = result.payload.data, result.payload.status
-            verdict, counts = self._by_lane(m, result, beside[:size]), beside[size:]
-        self._send(m, result, symbols, verdict)
-        if self._counts:
-            m.d.comb += Cat(self.m_frame_symbols, self.m_frame_bits).eq(counts)
+        self._deliver(m, result)
         self.probes.drive(m)
         return m
 
-    def _read_out(self, m: Module) -> None:
-        """Give the solvers their syndromes, from one readout or from one each."""
+    def _deliver(self, m: Module, result: stream.Interface) -> None:
+        """From the corrected beats to the ports."""
+        symbols = result.payload.symbols
+        beside = {"verdict": _status(m, result.payload)}
+        beside |= {"counts": result.payload.counts} if self._counts else {}
+        beside |= {"length": result.payload.length} if self._trim else {}
+        if self._gears:
+            result, symbols, beside = carry(m, "scatter", self._gears[1], result, symbols, beside)
+            beside["verdict"] = self._by_lane(m, result, beside["verdict"])
+        if self._trim:
+            length = beside.pop("length")
+            result, symbols, beside = carry(
+                m, "trim", self._trim, result, symbols, beside, length=length
+            )
+        self._send(m, result, symbols, beside["verdict"])
+        if self._counts:
+            m.d.comb += Cat(self.m_frame_symbols, self.m_frame_bits).eq(beside["counts"])
+
+    def _read_out(self, m: Module) -> list[stream.Interface]:
+        """Give the solvers their syndromes, from one readout or from one each.
+
+        Returns the streams for a frame's parity.
+        """
         teams = [self._solvers[::-1]] if self._alternating else [[own] for own in self._solvers]
         readouts = [Readout(self._group, [solver.order for solver in team]) for team in teams]
         hand_out(m, self._group, self._syndromes.o, [readout.i for readout in readouts])
@@ -188,9 +236,10 @@ class Decoder(AxiCore):
             m.submodules[f"readout_{number}"] = readout
             for solver, port in zip(team, readout.outputs, strict=True):
                 wiring.connect(m, port, solver.i)
+        return [readout.parity for readout in readouts if self._group.parities]
 
-    def _shorten(self, m: Module, shortening: Shortening) -> list[stream.Interface]:
-        """Give the solvers their syndromes with erasures. Returns the streams for the flags."""
+    def _shorten(self, m: Module, shortening: Shortening) -> tuple[list[stream.Interface], ...]:
+        """The same with erasures. Returns the streams for the flags, and those for the parity."""
         m.submodules.shortening = shortening
         m.submodules.readout_0 = readout = Readout(self._group)
         hand_out(m, self._group, self._syndromes.o, [readout.i])
@@ -200,7 +249,8 @@ class Decoder(AxiCore):
         for port in takers:
             fill(m, port, beats)
         broadcast(m, shortening.o, *(solver.shortened for solver in self._solvers))
-        return [shortening.erasures, *(solver.erasures for solver in self._solvers)]
+        parities = [readout.parity, shortening.parity] if self._group.parities else []
+        return [shortening.erasures, *(solver.erasures for solver in self._solvers)], parities
 
     def _by_lane(self, m: Module, port: stream.Interface, word: Value) -> Value:
         """The status, with the rows' flags turned so that the first is for the beat's first row."""
@@ -214,7 +264,7 @@ class Decoder(AxiCore):
                     started.eq(~port.payload.last),
                     turned.eq(rows.rotate_right(self._beat)),
                 ]
-        return Cat(verdict, rows)
+        return Cat(verdict, rows)[: len(self.m_axis_tuser)]
 
 
 def _status(m: Module, result: data.View) -> Value:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import partial, reduce
+from operator import xor
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
@@ -12,8 +13,8 @@ from irsfec.field import linear_map
 
 from ..gf import Arithmetic, symbols
 from ..rows import RowGroup
-from ..stages.correction import BeatCounter
-from ..streams import delay, named
+from ..stages.correction import BeatCounter, MarkedBeats
+from ..streams import delay, lookup, named, slid
 
 
 class Division:
@@ -23,9 +24,12 @@ class Division:
     out leaves it clear.
     """
 
-    def __init__(self, m: Module, group: RowGroup, counter: BeatCounter, step: Value) -> None:
+    def __init__(
+        self, m: Module, group: RowGroup, counter: BeatCounter | MarkedBeats, step: Value
+    ) -> None:
         self._m, self._group, self._counter, self._step = m, group, counter, step
         self._gf = Arithmetic(m, group.code.field)
+        self._taps: dict[int, list[Value]] = {}
 
     def encode(self, beat: Value) -> Value:
         """The frame's beat, given the message's. What lies past a row's message is ignored."""
@@ -42,42 +46,97 @@ class Division:
         )
         # The division runs as if zeros before the message made it end with a beat.
         late = -code.k[lane] % columns * code.m
-        done = self._step & counter.last if late else None
+        shifts = self._lateness(lane)
+        done = self._step & counter.last if late or shifts is not None else None
         remainder = delay(m, updated, group.shape.phases, self._step, done)
         aligned, early = given, len(given) - late
-        if late:
+        if shifts is not None:
+            before = delay(m, named(m, f"lane{lane}_carried", given), 1, self._step, done)
+            aligned = slid(m, f"lane{lane}_aligned", Cat(before, given), shifts, code.m)
+        elif late:
             carried = named(m, f"lane{lane}_carried", given[early:])
             aligned = Cat(delay(m, carried, 1, self._step, done), given[:early])
 
         in_message, leading = counter.in_message(lane), _fit(remainder, len(given))
         feedback = named(m, f"lane{lane}_feedback", Mux(in_message, aligned ^ leading, 0))
         generators = [(code.first_root[row], code.parity[row]) for row in rows]
-        added = counter.phase.pick(generators, partial(self._reduced, feedback))
+        reduced = self._named_reduced if group.parities else self._reduced
+        added = counter.phase.pick(generators, partial(reduced, feedback))
         m.d.comb += updated.eq(remainder[len(given) :] ^ added)
+        if shifts is not None:
+            both = Cat(leading, _fit(updated, len(given)))
+            parity = slid(m, f"lane{lane}_parity", both, shifts, code.m, down=True)
+            pairs = enumerate(zip(symbols(given, code.m), symbols(parity, code.m), strict=True))
+            return Cat(Mux(counter.in_message(lane, i), a, b) for i, (a, b) in pairs)
         word = Mux(in_message, given[:early], leading[late:])
         if not late:
             return word
         still = counter.in_message(lane, columns - 1)
         return Cat(word, Mux(still, given[early:], _fit(updated, late)))
 
+    def _lateness(self, lane: int) -> Value | None:
+        """Those zeros, in columns, if frames differ in them."""
+        code, columns, counter = self._group.code, self._group.shape.columns, self._counter
+        if columns == 1 or not isinstance(counter, MarkedBeats):
+            return None
+        less, name = max(code.k) - code.k[lane], f"lane{lane}_late"
+        table = {k: (less - k) % columns for k in range(code.n)}
+        return counter.register(name, lookup(self._m, name, counter.coming.k, table))
+
     def _reduced(self, feedback: Value, roots: tuple[int, int]) -> Value:
         """x^(n-k) times the feedback's polynomial, modulo the generator with these roots."""
         code, mul = self._group.code, self._group.code.field.mul
         to_field, to_wire = wire_bases(code)
-        powers = [taps := _generator_taps(code, *roots)]
-        while len(powers) < self._group.shape.columns:
-            top, *rest = powers[-1]
-            powers.append([a ^ mul(top, b) for a, b in zip([*rest, 0], taps, strict=True)])
         maps = [
             [[linear_map(to_wire, mul(tap, element)) for element in to_field] for tap in power]
-            for power in reversed(powers)
+            for power in self._powers(*roots)
         ]
         images = [
             sum(image << i * code.m for i, image in enumerate(bit))
             for column in maps
             for bit in zip(*column, strict=True)
         ]
-        return self._gf.matrix(feedback, images, len(taps) * code.m)
+        return self._gf.matrix(feedback, images, roots[1] * code.m)
+
+    def _named_reduced(self, feedback: Value, roots: tuple[int, int]) -> Value:
+        """The same for the parity that a frame names, on general multipliers."""
+        gf, code, (first, most) = self._gf, self._group.code, roots
+        to_field, to_wire = wire_bases(code)
+        if code.dual_basis:
+            feedback = gf.linear(feedback, [to_field] * self._group.shape.columns)
+        pairs = zip(symbols(feedback, code.m), self._named_taps(first), strict=True)
+        added = reduce(xor, (gf.scale(symbol, taps) for symbol, taps in pairs))
+        return gf.linear(added, [to_wire] * most) if code.dual_basis else added
+
+    def _named_taps(self, first_root: int) -> list[Value]:
+        """Registers with the frame's :meth:`_powers`. Less parity leaves their last terms 0."""
+        group, counter, size = self._group, self._counter, self._group.code.m
+        assert group.parities and isinstance(counter, MarkedBeats)
+        if first_root not in self._taps:
+            powers = {parity: self._powers(first_root, parity) for parity in group.parities}
+            self._taps[first_root] = []
+            for i in range(group.shape.columns):
+                table = {
+                    parity: sum(tap << j * size for j, tap in enumerate(own[i]))
+                    for parity, own in powers.items()
+                }
+                name = f"taps{len(self._taps) - 1}_column{i}"
+                taps = _fit(
+                    lookup(self._m, name, counter.coming.parity, table), group.rounds * size
+                )
+                self._taps[first_root].append(counter.register(name, taps))
+        return self._taps[first_root]
+
+    def _powers(self, first_root: int, parity: int) -> list[list[int]]:
+        """For each column of a beat, x^(n-k) times its power of x, modulo the generator."""
+        mul, powers = (
+            self._group.code.field.mul,
+            [_generator_taps(self._group.code, first_root, parity)],
+        )
+        while len(powers) < self._group.shape.columns:
+            top, *rest = powers[-1]
+            powers.append([a ^ mul(top, b) for a, b in zip([*rest, 0], powers[0], strict=True)])
+        return powers[::-1]
 
 
 def _fit(value: Value, width: int) -> Value:

@@ -54,7 +54,7 @@ def generate(
     if cores is not None and not set(cores) <= set(names):
         raise ValueError(f"this code's cores are {', '.join(names)}, not {', '.join(cores)}")
     wanted = [name for name in names if cores is None or name in cores]
-    settled: dict[str, Any] = {"risk": options.policy.risk_for(outer)}
+    settled: dict[str, Any] = {"risk": options.risk_for(outer)}
     if isinstance(code, ConcatenatedCode):
         settled |= {"soft_bits": options.soft_width, "positions": options.test_positions}
     built = build_cores(code, options, wanted)
@@ -71,6 +71,7 @@ def generate(
         "cores": {
             name: {key: getattr(core, key) for key in _TIMING}
             | ({"gearbox": core.gearbox} if core.gearbox else {})
+            | ({"by_n": core.by_n} if core.by_n else {})
             for name, core in built.items()
         },
         "ports": {name: core.port_manifest for name, core in built.items()},

@@ -3,7 +3,7 @@
 from .arithmetic import Arithmetic
 from .inverter import invert, inverter_latency
 from .operator import Operator, symbols
-from .powers import power, power_latency
+from .powers import power, power_latency, product_power, product_power_latency
 
 __all__ = [
     "Arithmetic",
@@ -12,5 +12,7 @@ __all__ = [
     "inverter_latency",
     "power",
     "power_latency",
+    "product_power",
+    "product_power_latency",
     "symbols",
 ]

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Const, Value
+from amaranth.hdl import Cat, Const, Mux, Value
 
-from ..streams import later, select
+from ..streams import later, select, summed
 from .arithmetic import Arithmetic
 
 #: Up to this many bits, one table is smaller than two and a multiplier.
 _TABLE_BITS = 6
+#: The partial products that are added on one clock.
+_ADDED = 3
 
 
 def power_latency(bits: int) -> int:
@@ -33,3 +35,23 @@ def power(gf: Arithmetic, name: str, bits: Value, weights: Sequence[int], start:
     half = len(bits) // 2
     low, high = table(f"{name}_low", 0, half, start), table(f"{name}_high", half, len(bits), 0)
     return later(gf.module, name, gf.scale(low, high))
+
+
+def product_power_latency(m: int) -> int:
+    """The clocks that :func:`product_power` takes."""
+    return 3 + power_latency(m + 2)
+
+
+def product_power(gf: Arithmetic, name: str, a: Value, b: Value, weight: int) -> Value:
+    """alpha to the power of ``weight`` times a times b, for numbers of up to m + 1 bits."""
+    m, size = gf.module, gf.field.m
+    parts = [Mux(bit, a, 0).shift_left(i % _ADDED) for i, bit in enumerate(b)]
+    sums = [
+        later(m, f"{name}_part{i}", summed(parts[i : i + _ADDED])).shift_left(i)
+        for i in range(0, len(parts), _ADDED)
+    ]
+    product = later(m, f"{name}_product", summed(sums)[: len(a) + len(b)])
+    # Exponents count modulo 2^m - 1, in which 2^m is 1.
+    folded = summed([product[i : i + size] for i in range(0, len(product), size)])
+    exponent = Cat(later(m, f"{name}_exponent", folded), Const(0, size + 2))[: size + 2]
+    return power(gf, name, exponent, [weight << i for i in range(size + 2)], 0)

@@ -5,6 +5,8 @@ Every stage takes a fixed time, so one schedule holds for all frames. Backpressu
 
 from .area import list_words, shifts_lists
 from .decoder import DecoderPlan, plan_decoder
+from .frames import FramePlan
+from .rules import Rules
 from .schedule import Schedule
 from .shortening import Blocks, ShorteningPlan
 from .solver import RING_PHASES, SolverPlan, readout_latency
@@ -13,6 +15,8 @@ __all__ = [
     "RING_PHASES",
     "Blocks",
     "DecoderPlan",
+    "FramePlan",
+    "Rules",
     "Schedule",
     "ShorteningPlan",
     "SolverPlan",

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from irsfec import IRSCode
+from irsfec.belief import Rule
 
 from ..options import HardwareOptions
 from ..rows import RowGroup
 from ..shape import Shape, most_slices
 from . import area
+from .rules import Rules
 from .schedule import Schedule
 from .shortening import ShorteningPlan
 from .solver import SolverPlan
@@ -41,25 +42,26 @@ class DecoderPlan:
 
 
 def plan_decoder(
-    code: IRSCode, options: HardwareOptions, clocks: int, outside: int, *, geared: bool
+    whole: RowGroup, options: HardwareOptions, clocks: int, outside: int, *, geared: int
 ) -> DecoderPlan:
     """Size the stages.
 
-    :param clocks: those between frames at the input.
+    :param clocks: the fewest between frames at the input.
     :param outside: the latency of all that is before the held syndromes and after the errors.
-    :param geared: a frame's errors leave no faster than frames come in.
+    :param geared: if a gearbox slows a frame's errors as they leave, their most clocks.
     """
-    whole = RowGroup.whole(code, options.shape(code, "decoder"), options.radius)
+    rule = options.policy.rule(whole.code, options.erasures)
+    rules = Rules.of(whole.codes, options.policy, options.erasures) if whole.codes else rule
     groups = [replace(whole, shared=False)] * (options.mode != "collaborative")
     groups += [whole] * (options.mode != "independent")
     input_clocks, shortening = clocks, ShorteningPlan(whole) if options.erasures else None
     clocks = max(clocks, shortening.interval if shortening else 0)
     clocks = max(clocks, *(_least_interval(group, options.engines) for group in groups))
     while not all(
-        choices := [_frontier(group, options, clocks, input_clocks, shortening) for group in groups]
+        choices := [_frontier(g, options, clocks, input_clocks, shortening, rules) for g in groups]
     ):
         clocks += 1
-    output = clocks if geared else whole.beats
+    output = max(clocks, geared) if geared else whole.beats
 
     alternating = [[(size, p.alternating) for size, p in own if p.alternating] for own in choices]
     ways = [(area.readout(whole) * len(groups), choices)]
@@ -67,7 +69,7 @@ def plan_decoder(
         ways.append((area.readout(whole), alternating))
 
     def sized(leaving: int, total: float, way: _Choices) -> tuple[float, DecoderPlan]:
-        waiting = (outside + leaving) * whole.beats // input_clocks
+        waiting = (outside + leaving) * whole.period // input_clocks
         total += area.frame_buffer(waiting * whole.beat_bits)
         solvers = []
         for own in way:
@@ -175,6 +177,7 @@ def _frontier(
     clocks: int,
     input_clocks: int,
     shortening: ShorteningPlan | None,
+    rule: Rule | Rules | None,
 ) -> list[tuple[float, SolverPlan]]:
     """The plans that keep up, with their logic's area, but for those that another beats."""
     beat, n = group.shape.columns, group.code.n
@@ -183,7 +186,6 @@ def _frontier(
     speeds += [columns for columns in range(1, beat * (not shortening)) if beat % columns == 0]
     degree = group.rounds if shortening else group.degree
     hybrid = options.mode == "hybrid"
-    rule = options.policy.rule(group.code, options.erasures) if group.shared else None
     plans = []
     for width, schedule, synthesizers in _synthesizers(group, options, clocks, input_clocks):
         queued = synthesizers > 1 or bool(shortening and hybrid and group.shared)
@@ -195,7 +197,7 @@ def _frontier(
                     group=group,
                     clocks=clocks,
                     shortening=shortening,
-                    rule=rule,
+                    rule=rule if group.shared else None,
                     schedule=schedule,
                     synthesizers=synthesizers,
                     queued=queued,

@@ -27,11 +27,11 @@ class Schedule:
     @classmethod
     def for_frames(cls, group: RowGroup) -> Schedule:
         """The one that takes the least logic at line rate."""
-        shape, clocks = group.shape, group.beats - group.shape.phases
+        shape, clocks = group.shape, group.period - group.shape.phases
         plain = cls(group, most_slices(group.depth, group.rounds, group.degree + 1, clocks))
         if shape.phases * shape.rounds > 1 or group.rounds == 1:
             return plain
-        return min(plain, cls(group, opening=True), key=lambda s: -(-s.clocks // group.beats))
+        return min(plain, cls(group, opening=True), key=lambda s: -(-s.clocks // group.period))
 
     @property
     def clocks(self) -> int:

@@ -8,10 +8,11 @@ from functools import cached_property
 from irsfec.belief import Rule
 from irsfec.code import root_power
 
-from ..gf import inverter_latency, power_latency
+from ..gf import inverter_latency, power_latency, product_power_latency
 from ..rows import RowGroup
 from ..streams import Fifo, Replay, Table, counting_clocks
 from ..streams.ram import MACRO_WORDS
+from .rules import Rules
 from .schedule import Schedule
 from .shortening import ShorteningPlan
 
@@ -36,7 +37,7 @@ class SolverPlan:
     #: The clocks between frames.
     clocks: int
     shortening: ShorteningPlan | None
-    rule: Rule | None
+    rule: Rule | Rules | None
     schedule: Schedule
     #: The synthesizers that take a locator's jobs in turn, and whether each has a queue.
     synthesizers: int
@@ -166,21 +167,27 @@ class SolverPlan:
         """When the first search starts."""
         return self.fed + Fifo.latency * self.queued + self.schedule.clocks - 1 + self.holds_locator
 
+    @property
+    def waiting_codes(self) -> int:
+        """The frames that may be between their last beat and their last search, if it is late."""
+        wait = Fifo.latency + self.located + self.last_job * (not self.group.shared) + self.slack
+        return 1 + -(-wait // self.clocks)
+
     # ---- The root search. Times count from its start.
 
     @property
     def search_steps(self) -> int:
-        return -(-self.group.code.n // self.columns)
+        return -(-self.group.n // self.columns)
 
     @property
     def cyclic(self) -> bool:
         """The locator itself stands for the column before the first, so it is loaded by a step."""
-        return root_power(self.group.code, self.group.code.n) == 1
+        return root_power(self.group.code, self.group.n) == 1
 
     @property
     def keeps_locator(self) -> bool:
         """The search's terms end as the locator that they began as, and stay for the values."""
-        whole = self.cyclic and self.group.code.n % self.columns == 0
+        whole = self.cyclic and self.group.n % self.columns == 0
         return whole and self.search_slots == 1 and not self.erasures
 
     @property
@@ -254,16 +261,23 @@ class SolverPlan:
         """The divisor takes one more factor 1/X, which is all that these rows need."""
         code = self.group.code
         ends = (code.first_root[row] + code.parity[row] for row in self.group.rows)
-        return not any(end % code.field.order for end in ends)
+        return not self.group.parities and not any(end % code.field.order for end in ends)
 
     @cached_property
     def twisted(self) -> bool:
         """Whether any row has such a power."""
-        return any(map(self.exponent, self.group.rows))
+        return bool(self.group.parities) or any(map(self.exponent, self.group.rows))
+
+    @cached_property
+    def twisting(self) -> int:
+        """From a column to that power. It takes longer if the frame's parity is in the exponent."""
+        return (
+            1 + product_power_latency(self.group.code.m) if self.group.parities else self.powering
+        )
 
     @cached_property
     def inverting(self) -> int:
-        return max(inverter_latency(self.group.code.m), self.powering * self.twisted)
+        return max(inverter_latency(self.group.code.m), self.twisting * self.twisted)
 
     @cached_property
     def valued(self) -> int:

@@ -27,7 +27,7 @@ class ColumnCount(wiring.Component):
 
     def __init__(self, plan: SolverPlan) -> None:
         self._plan, bits, beat = plan, plan.group.column, plan.group.shape.columns
-        self._numbers = [i // beat << bits["place"] | i % beat for i in range(plan.group.code.n)]
+        self._numbers = [i // beat << bits["place"] | i % beat for i in range(plan.group.n)]
         #: The low bits of a column's number, which give its place in a word.
         self._split = -(-sum(bits.values()) // 2)
         while self._numbers[-1] >> self._split >= MACRO_WORDS - 1:

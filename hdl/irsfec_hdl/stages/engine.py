@@ -80,6 +80,8 @@ class Engine(wiring.Component):
             self.o.valid.eq(corrections.o.valid),
             corrections.o.ready.eq(self.o.ready),
         ]
+        if plan.group.shortest:
+            m.d.comb += corrections.skipped.eq(self._skipped(m, forney))
         errors = corrections.o.payload.errors
         if plan.erasures and plan.group.shared:  # Its rows cannot know that another has failed.
             errors = Mux(self.o.payload.reason.any(), 0, errors)
@@ -114,6 +116,14 @@ class Engine(wiring.Component):
             m.d.comb += [taken.valid.eq(transfer(self.locators)), taken.payload.eq(Cat(words))]
             kept.append(_kept(m, "locator", taken, plan.value_slots, freeing))
         return Cat(kept)
+
+    def _skipped(self, m: Module, forney: Forney) -> Value:
+        """The steps that the leaving frame lacks."""
+        given, done = forney.o.code.skipped, transfer(self.o) & self.o.payload.last
+        ended = pulses(len(given)).create(path=("ended",))
+        job = Turn(m, "ended_job", self._plan.jobs, forney.o.last)
+        m.d.comb += [ended.valid.eq(forney.o.last & job.last), ended.payload.eq(given)]
+        return _kept(m, "skipped", ended, self._plan.frames, done)
 
     def _judge(self, m: Module, forney: Forney) -> Value:
         """Put the frame's verdict on its beats. Returns the clock before the first may leave."""

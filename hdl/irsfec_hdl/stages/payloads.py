@@ -13,8 +13,8 @@ FAULTS = ("too_many_erasures", "too_many_errors", "invalid")
 
 def locators(plan: SolverPlan) -> data.StructLayout:
     """A job's :attr:`Schedule.result`, with each field for all its locators."""
-    fields = plan.schedule.result.members
-    return data.StructLayout({key: plan.locators * bits for key, bits in fields.items()})
+    fields = {key: plan.locators * bits for key, bits in plan.schedule.result.members.items()}
+    return data.StructLayout(fields | plan.group.frame_code)
 
 
 def polynomials(plan: SolverPlan) -> data.StructLayout:
@@ -49,7 +49,7 @@ def found(plan: SolverPlan) -> data.StructLayout:
         fields["spare"] = plan.chains * plan.group.rounds.bit_length()
     if plan.rule:
         fields["scattered"] = 1
-    return data.StructLayout(fields)
+    return data.StructLayout(fields | plan.group.frame_code)
 
 
 def columns(plan: SolverPlan) -> dict[str, int]:
@@ -64,7 +64,7 @@ def values(plan: SolverPlan) -> data.StructLayout:
     A job has one ``slot`` for each erratum that it can have, used or not, up to a ``last``.
     """
     fields = {"values": plan.width * plan.group.code.m, "slot": 1, "last": 1}
-    return data.StructLayout({**columns(plan), **fields})
+    return data.StructLayout({**columns(plan), **fields, **plan.group.frame_code})
 
 
 def verdict(plan: SolverPlan) -> dict[str, int]:

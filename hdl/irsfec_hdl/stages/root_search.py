@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from irsfec.code import root_power
@@ -21,10 +21,13 @@ from ..streams import (
     counted,
     counting_clocks,
     later,
+    lookup,
     named,
     pulses,
+    scaled,
     sink,
     transfer,
+    within,
 )
 from . import payloads
 
@@ -83,12 +86,14 @@ class RootSearch(wiring.Component):
         if plan.keeps_locator:
             loading, moving = slots.room, named(m, "moving", slots.room | (searching & ~ending))
         roots, terms = [], []
+        named_n = self._sent(m, sweep) if plan.group.lengths else None
         for name, locator in zip(self._names, locators, strict=True):
             terms.append(Signal(len(locator), name=f"{name}terms", reset_less=True))
             stepped, zeros = self._step(m, name, locator, terms[-1], loading)
             with m.If(moving):
                 m.d.sync += terms[-1].eq(stepped)
-            roots.append(later(m, f"{name}root", zeros & self._inside(last.at(-1))))
+            sent = self._inside(last.at(-1)) if named_n is None else named_n
+            roots.append(later(m, f"{name}root", zeros & sent))
         if plan.keeps_locator:
             m.d.comb += self.kept.eq(Cat(terms))
         erased = self._flags(m, searching, last.at(0)) if plan.erasures else []
@@ -109,7 +114,12 @@ class RootSearch(wiring.Component):
         found = [total(f"{name}roots", root) for name, root in zip(self._names, roots, strict=True)]
         flagged = [total(f"row{i}_erasures", flags) for i, flags in enumerate(erased)]
         claimed = sweep.hold("job_length", self.i.payload.length)
-        self._judge(m, later(m, "claimed", claimed, plan.marked + counting), found, flagged, last)
+        code = None
+        if plan.group.codes:
+            held = sweep.hold("job_code", self.i.payload.code.as_value())
+            code = self.i.payload.code.shape()(later(m, "code", held, plan.marked + counting))
+        claimed = later(m, "claimed", claimed, plan.marked + counting)
+        self._judge(m, claimed, code, found, flagged, last)
         if plan.rule:
             self._adjoin(m, roots[0], valid.at(0), last.at(0))
 
@@ -125,10 +135,26 @@ class RootSearch(wiring.Component):
         self._give(m, valid.at(wait), last.at(wait), root=roots, erased=erased, listed=listed)
         return m
 
+    def _sent(self, m: Module, sweep: Pass) -> Value:
+        """The columns of a step that a frame with its own n has, a clock before the marks."""
+        plan, code, columns = self._plan, self.i.payload.code, self._plan.columns
+        beat = plan.group.shape.columns
+        start = scaled(code.skipped, beat, Const(0, 0)) if plan.group.shortest else None
+
+        def before(name: str, column: Value) -> Value:
+            left = Signal(range(-plan.group.n, plan.group.n + 1), name=name, reset_less=True)
+            m.d.sync += left.eq(Mux(sweep.loading, column, left - columns))
+            return within(left, columns)
+
+        sent = before("to_end", code.n if start is None else start + code.n)
+        if start is not None:
+            sent &= ~before("to_start", start)
+        return later(m, "sent", sent, plan.marked - 2)
+
     def _inside(self, last: Value) -> Value:
         """The columns of a step that the frame has."""
         columns = self._plan.columns
-        sent = (self._plan.group.code.n - 1) % columns + 1
+        sent = (self._plan.group.n - 1) % columns + 1
         return Cat(Const(1).replicate(sent), (~last).replicate(columns - sent))
 
     def _step(
@@ -145,7 +171,7 @@ class RootSearch(wiring.Component):
         if plan.cyclic:
             stepped = gf.constant_multiply(Mux(loading, locator, terms), stride)
         else:
-            start = [root_power(code, power * (1 - code.n + middle)) for power in powers]
+            start = [root_power(code, power * (1 - plan.group.n + middle)) for power in powers]
             loaded = gf.constant_multiply(locator, start)
             stepped = Mux(loading, loaded, gf.constant_multiply(terms, stride))
 
@@ -204,7 +230,13 @@ class RootSearch(wiring.Component):
         return [named(m, f"row{i}_erased", own & self._inside(last)) for i, own in rows]
 
     def _judge(
-        self, m: Module, claimed: Value, found: list[Value], flagged: list[Value], last: Timed
+        self,
+        m: Module,
+        claimed: Value,
+        code: data.View | None,
+        found: list[Value],
+        flagged: list[Value],
+        last: Timed,
     ) -> None:
         """The checks on the counts. That of equation (10) on all rows together comes later."""
         plan, group = self._plan, self._plan.group
@@ -212,11 +244,19 @@ class RootSearch(wiring.Component):
         job = Turn(m, "job", plan.searches, last.at(done))
         lengths = symbols(claimed, group.rounds.bit_length())
         fields: dict[str, list[Value]] = {key: [] for key in (*payloads.FAULTS, "spare")}
+        named_parity = code.parity if code is not None and group.parities else None
+        longest = None
+        if named_parity is not None and not flagged:
+            table = {parity: group.t_max(0, parity) for parity in group.parities or ()}
+            longest = lookup(m, "t_max", named_parity, table)
         for i in range(plan.chains):
             length, rows = lengths[i % len(lengths)], [own[i] for own in plan.rows[: plan.searches]]
             too_long = job.pick([group.t_max(row) for row in rows], length.__gt__)
+            if longest is not None:
+                too_long = length > longest
             if flagged:
                 parity = job.pick([group.parity[row] for row in rows], Value.cast)
+                parity = parity if named_parity is None else named_parity
                 spent = flagged[i] + (length if group.shared else length.shift_left(1))
                 too_long |= spent > parity
                 fields["too_many_erasures"].append(flagged[i] > parity)
@@ -224,6 +264,8 @@ class RootSearch(wiring.Component):
             fields["too_many_errors"].append(too_long)
             fields["invalid"].append(found[i % len(found)] != length)
         fields["length"] = [lengths[0][: group.degree.bit_length()]]
+        if code is not None:
+            fields["code"] = [code.as_value()]
         for key in self.found.payload.shape().members:
             if key in fields:
                 assign(m, self.found, **{key: later(m, key, Cat(fields[key]), plan.erasures)})

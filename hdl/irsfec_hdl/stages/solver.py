@@ -13,6 +13,7 @@ from ..probe import Probe, words
 from ..streams import (
     Pipeline,
     Table,
+    Turn,
     assign,
     deal,
     fill,
@@ -20,6 +21,7 @@ from ..streams import (
     gather,
     join,
     pick,
+    queue,
     select,
     sink,
     source,
@@ -88,6 +90,7 @@ class Solver(wiring.Component):
         if plan.erasures:
             ports["shortened"] = sink(group.syndrome_column)
             ports["erasures"] = sink(group.erasure_column)
+        ports |= {key: sink(layout) for key, layout in group.frame_code.items()}
         super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
@@ -124,6 +127,12 @@ class Solver(wiring.Component):
         found = [bank.o.payload for bank in self._banks]
         join(m, locators, *(bank.o for bank in self._banks))
         assign(m, locators, **{k: Cat(own[k] for own in found) for k in found[0].shape().members})
+        if group.codes:
+            m.submodules.code_queue = codes = queue(self.code.payload.shape(), plan.waiting_codes)
+            wiring.connect(m, wiring.flipped(self.code), codes.i)
+            job = Turn(m, "job", 1 if group.shared else plan.jobs, transfer(locators))
+            m.d.comb += codes.o.ready.eq(transfer(locators) & job.last)
+            assign(m, locators, code=codes.o.payload)
         deal(m, "locators", locators, [engine.locators for engine in engines], Const(1))
         gather(m, "errors", [engine.o for engine in engines], self.o, self.o.payload.last)
 

@@ -5,8 +5,8 @@ from .banks import BANK, BankedFifo
 from .credit import Credit
 from .delay import Turn, delay, pick, wrapping
 from .fifo import Fifo
-from .framer import Framer, framed
-from .gearbox import Gather, Scatter
+from .framer import Framer, Framing, framed
+from .gearbox import Gather, Scatter, spills
 from .handshake import (
     Pipeline,
     assign,
@@ -23,13 +23,16 @@ from .handshake import (
     select,
     share,
     sink,
+    slid,
     source,
     through,
     transfer,
 )
+from .lookup import lookup
 from .passes import Pass
 from .ram import Ram, is_macro
 from .replay import Replay
+from .ruler import Trim, masked, ruler, within
 from .shelf import Shelf, places_for, queue
 from .skid import SkidBuffer
 from .table import Store, Table
@@ -43,6 +46,7 @@ __all__ = [
     "Credit",
     "Fifo",
     "Framer",
+    "Framing",
     "Gather",
     "Pass",
     "Pipeline",
@@ -54,6 +58,7 @@ __all__ = [
     "Store",
     "Table",
     "Timed",
+    "Trim",
     "Turn",
     "assign",
     "broadcast",
@@ -69,20 +74,26 @@ __all__ = [
     "is_macro",
     "join",
     "later",
+    "lookup",
     "marked",
+    "masked",
     "merged",
     "named",
     "pick",
     "places_for",
     "pulses",
     "queue",
+    "ruler",
     "scaled",
     "select",
     "share",
     "sink",
+    "slid",
     "source",
+    "spills",
     "summed",
     "through",
     "transfer",
+    "within",
     "wrapping",
 ]

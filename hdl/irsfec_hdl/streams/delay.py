@@ -74,17 +74,23 @@ def wrapping(m: Module, name: str, length: int, step: Value, stride: int = 1) ->
 
 
 class Turn:
-    """Counts ``length`` steps, round and round."""
+    """Counts ``length`` steps, round and round.
 
-    def __init__(self, m: Module, name: str, length: int, step: Value) -> None:
+    :param skipped: a round has so many fewer, but at least three. It is read from the second on.
+    """
+
+    def __init__(
+        self, m: Module, name: str, length: int, step: Value, skipped: Value | None = None
+    ) -> None:
         self.index: Value = Const(0, 0)
         #: It stands at the last one. This is a register.
         self.last: Value = Const(1)
         if length > 1:
             self.index = index = Signal(range(length), name=name)
             self.last = last = Signal(name=f"last_{name}")
+            place = index if skipped is None else index + skipped
             with m.If(step):
-                m.d.sync += [index.eq(Mux(last, 0, index + 1)), last.eq(index == length - 2)]
+                m.d.sync += [index.eq(Mux(last, 0, index + 1)), last.eq(place == length - 2)]
 
     def pick(self, kinds: Sequence[_Kind], build: Callable[[_Kind], Value]) -> Value:
         """:func:`pick` by this count."""

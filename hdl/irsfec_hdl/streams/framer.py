@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass
+
 from amaranth.hdl import Const, Module, Mux, Signal
 from amaranth.lib import data, wiring
 
@@ -11,9 +14,25 @@ from .handshake import assign, named, sink, source
 from .skid import SkidBuffer
 
 
-def framed(width: int) -> data.StructLayout:
-    """A beat of a frame of the right length. ``fault`` holds on the last one."""
-    return data.StructLayout({"data": width, "last": 1, "fault": 3})
+def framed(width: int, facts: Mapping[str, int] | None = None) -> data.StructLayout:
+    """A beat of a frame of the right length. ``fault`` holds on the last one.
+
+    :param facts: more fields, which are the same on all of a frame's beats.
+    """
+    return data.StructLayout({"data": width, "last": 1, "fault": 3, **(facts or {})})
+
+
+@dataclass(frozen=True)
+class Framing:
+    """A frame's beats, and the clocks for which the input pauses."""
+
+    width: int
+    beats: int
+    #: After each frame, and after every other beat. The second may not be more.
+    pause: int = 0
+    gap: int = 0
+    #: The bits that are cleared in the final beat.
+    spare: int = 0
 
 
 class Framer(wiring.Component):
@@ -24,18 +43,21 @@ class Framer(wiring.Component):
     :class:`irsfec.Reason` in ``fault``. The input pauses for ``pause`` clocks after each frame,
     and for ``gap`` clocks, which may not be more, after every other beat. The bits of ``spare``
     are cleared in the final beat.
+
+    :param varies: a frame has ``skipped`` beats fewer, but at least four. That input is read from
+        its third beat on.
     """
 
     latency = SkidBuffer.latency
 
-    def __init__(
-        self, width: int, beats: int, pause: int = 0, gap: int = 0, spare: int = 0
-    ) -> None:
-        self._beats, self._pause, self._gap, self._spare = beats, pause, gap, spare
+    def __init__(self, framing: Framing, *, varies: bool = False) -> None:
+        _, self._beats, self._pause, self._gap, self._spare = astuple(framing)
+        self._varies = varies
         super().__init__(
             {
-                "i": sink(data.StructLayout({"data": width, "last": 1})),
-                "o": source(framed(width)),
+                "i": sink(data.StructLayout({"data": framing.width, "last": 1})),
+                **({"skipped": wiring.In(range(framing.beats))} if varies else {}),
+                "o": source(framed(framing.width)),
             }
         )
 
@@ -76,7 +98,7 @@ class Framer(wiring.Component):
         with m.Elif(step):
             m.d.sync += [
                 beat.eq(beat + 1),
-                last.eq(beat == max(self._beats - 2, 0)),
+                last.eq((beat + self.skipped if self._varies else beat) == max(self._beats - 2, 0)),
                 padding.eq(padding | self.i.payload.last),
             ]
         with m.Elif(self.i.valid & self.i.ready & self.i.payload.last):

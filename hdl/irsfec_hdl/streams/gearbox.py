@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
@@ -18,20 +18,31 @@ from .handshake import Pipeline, assign, fork, named, sink, source, transfer
 _SLACK = 16
 
 
+def spills(symbols: int, narrow: int, wide: int) -> bool:
+    """Whether a frame's last narrow beat both completes one wide beat and starts another."""
+    return (-(-symbols // narrow) - 1) * narrow // wide < -(-symbols // wide) - 1
+
+
 class Gather(wiring.Component):
     """From beats of ``narrow`` symbols to beats of ``wide``, for frames of ``symbols``.
 
     A beat has one vector for each of ``sizes``, with that many bits for each symbol. What lies
     above a frame's last symbol must be zero.
+
+    :param facts: fields that go with the beats. Where frames may be shorter, one is ``spills``.
     """
 
-    def __init__(self, sizes: Sequence[int], symbols: int, narrow: int, wide: int) -> None:
-        self._sizes, self._narrow, self._wide = sizes, narrow, wide
+    #: From the last beat in to the last beat out, unless that one spills.
+    latency = 1
+
+    def __init__(
+        self, sizes: Sequence[int], symbols: int, narrow: int, wide: int, facts: Mapping[str, int]
+    ) -> None:
+        self._sizes, self._narrow, self._wide, self._facts = sizes, narrow, wide, facts
         self._beats, self._words = -(-symbols // narrow), -(-symbols // wide)
-        # The last beat both completes one wide beat and starts another.
-        self._spills = (self._beats - 1) * narrow // wide < self._words - 1
-        bits = sum(sizes)
-        super().__init__({"i": sink(framed(narrow * bits)), "o": source(framed(wide * bits))})
+        self._spills = spills(symbols, narrow, wide)
+        i, o = (framed(count * sum(sizes), facts) for count in (narrow, wide))
+        super().__init__({"i": sink(i), "o": source(o)})
 
     def clock_of(self, word: int) -> int:
         """The clocks from a frame's first beat in to this wide beat out."""
@@ -51,10 +62,16 @@ class Gather(wiring.Component):
             passed = Mux(complete, level - (wide - narrow) // unit, level + narrow // unit)
             m.d.sync += level.eq(Mux(beat.last, 0, passed))
 
-        last, fault, spilling = beat.last, beat.fault, Const(0)
-        if self._spills:
-            last = spilling = pipeline.register("spilling", self.i.valid & beat.last, flag=True)
-            fault = pipeline.register("spilled_fault", beat.fault)
+        fields, spilling = {key: beat[key] for key in ("last", "fault", *self._facts)}, Const(0)
+        if self._facts:
+            spills = beat.spills if "spills" in self._facts else Const(self._spills)
+            spilling = pipeline.register("spilling", self.i.valid & beat.last & spills, flag=True)
+            before = {key: pipeline.register(f"spilled_{key}", own) for key, own in fields.items()}
+            fields["last"] = beat.last & ~spills
+            fields = {key: Mux(spilling, before[key], own) for key, own in fields.items()}
+        elif self._spills:
+            spilling = pipeline.register("spilling", self.i.valid & beat.last, flag=True)
+            fields = {"last": spilling, "fault": pipeline.register("spilled_fault", beat.fault)}
         vectors: list[Value] = []
         low = 0
         for size in self._sizes:
@@ -71,7 +88,7 @@ class Gather(wiring.Component):
 
         offered = spilling | (self.i.valid & complete)
         m.d.comb += self.o.valid.eq(pipeline.register("valid", offered, flag=True))
-        fields = {"data": Cat(vectors), "last": last, "fault": fault}
+        fields = {"data": Cat(vectors), **fields}
         assign(m, self.o, **{key: pipeline.register(key, value) for key, value in fields.items()})
         return m
 
@@ -83,21 +100,29 @@ class Scatter(wiring.Component):
 
     :param ahead: a frame leaves only once its second wide beat is there too. One that comes from a
         :class:`Gather` then leaves without a gap.
+    :param varies: a frame has ``skipped_beats`` fewer.
     """
 
     #: From that first or second beat in to the first beat out.
     latency = Fifo.latency + 1
 
     def __init__(
-        self, size: int, symbols: int, wide: int, narrow: int, status: int, *, ahead: bool = False
+        self,
+        size: int,
+        symbols: int,
+        wide: int,
+        narrow: int,
+        status: int,
+        *,
+        ahead: bool = False,
+        varies: bool = False,
     ) -> None:
         self._size, self._narrow, self._wide, self._ahead = size, narrow, wide, ahead
         self._beats, self._words = -(-symbols // narrow), -(-symbols // wide)
-        i, o = (
-            data.StructLayout({"data": count * size, "status": status, "last": 1})
-            for count in (wide, narrow)
-        )
-        super().__init__({"i": sink(i), "o": source(o)})
+        i, o = ({"data": count * size, "status": status, "last": 1} for count in (wide, narrow))
+        self._varies = varies
+        i |= {"skipped_beats": self._beats.bit_length()} if varies else {}
+        super().__init__({"i": sink(data.StructLayout(i)), "o": source(data.StructLayout(o))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -109,7 +134,12 @@ class Scatter(wiring.Component):
         needy = named(m, "needy", ~ended & (level < narrow // unit))
         offered = named(m, "offered", words.valid | ~needy)
         step = named(m, "step", pipeline.advance & offered)
-        beat = Turn(m, "beat", self._beats, step)
+        skipped = None
+        if self._varies:
+            skipped = Signal(len(words.payload.skipped_beats))
+            with m.If(step & needy):
+                m.d.sync += skipped.eq(words.payload.skipped_beats)
+        beat = Turn(m, "beat", self._beats, step, skipped)
 
         steps = level[: (narrow // unit - 1).bit_length()]
         moved = _shifted(Mux(needy, words.payload.data, 0), steps, unit * size)
@@ -145,6 +175,9 @@ class Scatter(wiring.Component):
             return queue.o
         m.submodules.start_queue = starts = Fifo(1, _SLACK)
         arriving = Turn(m, "arriving", self._words, transfer(self.i))
+        if self._varies:
+            with m.If(transfer(self.i) & self.i.payload.last):
+                m.d.sync += [arriving.index.eq(0), arriving.last.eq(0)]
         fork(m, self.i, (queue.i, 1), (starts.i, arriving.index == 1))
         words = stream.Signature(self.i.payload.shape()).create(path=("words",))
         m.d.comb += [

@@ -94,6 +94,17 @@ def scaled(count: Value, factor: int, rest: Value) -> Value:
     return sum((count.shift_left(i) for i in shifts), rest)
 
 
+def slid(
+    m: Module, name: str, pair: Value, steps: Value, bits: int, *, down: bool = False
+) -> Value:
+    """The upper half of a ``pair`` of words that moves up by ``steps * bits``, or the reverse."""
+    size = len(pair)
+    for i in range(len(steps)):
+        moved = pair.shift_right(bits << i) if down else pair.shift_left(bits << i)[:size]
+        pair = named(m, f"{name}_by{1 << i}", Mux(steps[i], moved, pair))
+    return pair[: size // 2] if down else pair[size // 2 :]
+
+
 def fork(
     m: Module, upstream: stream.Interface, *branches: tuple[stream.Interface, ValueLike]
 ) -> None:

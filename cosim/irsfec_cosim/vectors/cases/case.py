@@ -57,7 +57,8 @@ class Case:
         for _ in range(attempts):
             drawn = self.errors(Patterns(code, draws))
             errors, erased = drawn if isinstance(drawn, Errata) else Errata.unflagged(drawn)
-            frame = Frame(self.name, sent, (sent ^ errors) * ~(erased & self.blank), erased)
+            received = (sent ^ errors) * ~(erased & self.blank)
+            frame = Frame(self.name, sent, received, erased, code=code)
             if self._is_met(code, frame):
                 return frame
         return None

@@ -2,6 +2,6 @@
 
 from .choice import choose
 from .correction import Correction
-from .message import BeatCounter, MessageOnly
+from .message import BeatCounter, MarkedBeats, MessageOnly
 
-__all__ = ["BeatCounter", "Correction", "MessageOnly", "choose"]
+__all__ = ["BeatCounter", "Correction", "MarkedBeats", "MessageOnly", "choose"]

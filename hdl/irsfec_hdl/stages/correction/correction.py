@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Module, Mux
+from collections.abc import Mapping
+
+from amaranth.hdl import Cat, Module, Mux
 from amaranth.lib import data, wiring
 
 from ...streams import (
@@ -34,15 +36,23 @@ class Correction(wiring.Component):
     #: From an error column in to its corrected column out.
     latency = SkidBuffer.latency
 
-    def __init__(self, beats: int, error_column: data.StructLayout, words: int) -> None:
-        self._beats, self._words = beats, words
+    def __init__(
+        self,
+        beats: int,
+        error_column: data.StructLayout,
+        words: int,
+        facts: Mapping[str, int] | None = None,
+    ) -> None:
+        """:param facts: more fields, which go from a frame's last beat in to all its beats out."""
+        self._beats, self._words, self._facts = beats, words, facts or {}
         verdict = dict(error_column.members)
         self._bits = verdict.pop("errors")
+        received = {"symbols": self._bits, "last": 1, "fault": 3, **self._facts}
         super().__init__(
             {
-                "received": sink(data.StructLayout({"symbols": self._bits, "last": 1, "fault": 3})),
+                "received": sink(data.StructLayout(received)),
                 "errors": sink(error_column),
-                "o": source(data.StructLayout({"symbols": self._bits, **verdict})),
+                "o": source(data.StructLayout({"symbols": self._bits, **verdict, **self._facts})),
             }
         )
 
@@ -51,7 +61,9 @@ class Correction(wiring.Component):
         kind = BankedFifo if self._words > BANK else Fifo
         m.submodules.frame_buffer = frames = kind(self._bits, self._words)
         places = -(-self._words // self._beats) + 1
-        m.submodules.fault_queue = faults = (Shelf if places <= _SHELVED else Fifo)(3, places)
+        note = data.StructLayout({"fault": 3, **self._facts})
+        shelf = Shelf if places <= _SHELVED else Fifo
+        m.submodules.fault_queue = faults = shelf(note.size, places)
         m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
         wiring.connect(m, skid.o, wiring.flipped(self.o))
 
@@ -60,20 +72,22 @@ class Correction(wiring.Component):
         # A frame and its fault are here long before its errors.
         m.d.comb += [
             frames.i.payload.eq(received.symbols),
-            faults.i.payload.eq(received.fault),
+            faults.i.payload.eq(Cat(received[key] for key in note.members)),
             skid.i.valid.eq(self.errors.valid),
             self.errors.ready.eq(skid.i.ready),
             frames.o.ready.eq(transfer(self.errors)),
             faults.o.ready.eq(transfer(self.errors) & errors.last),
         ]
-        faulty = named(m, "faulty", faults.o.payload.any())
+        noted = note(faults.o.payload)
+        faulty = named(m, "faulty", noted.fault.any())
         assign(
             m,
             skid.i,
             symbols=frames.o.payload ^ Mux(faulty, 0, errors.errors),
-            reason=Mux(faulty, faults.o.payload, errors.reason),
+            reason=Mux(faulty, noted.fault, errors.reason),
             count=Mux(faulty, 0, errors.count),
             last=errors.last,
+            **{key: noted[key] for key in self._facts},
         )
         if "counts" in errors.shape().members:
             assign(m, skid.i, counts=Mux(faulty, 0, errors.counts))

@@ -40,7 +40,11 @@ class Corrections(wiring.Component):
         # A queue's reader must know a clock ahead whether the next word is for the next beat.
         self._word = data.StructLayout(fields | ({} if self._ring else {"adjacent": 1}))
         beat = data.StructLayout({"errors": group.beat_bits, "last": 1})
-        super().__init__({"i": In(payloads.values(plan)), "complete": In(1), "o": source(beat)})
+        ports = {"i": In(payloads.values(plan)), "complete": In(1), "o": source(beat)}
+        if group.shortest:  # The steps that the leaving frame lacks.
+            ports["skipped"] = In(group.frame_code["code"]["skipped"].shape)
+        super().__init__(ports)
+        self._skipped = self.skipped if group.shortest else None
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -61,7 +65,8 @@ class Corrections(wiring.Component):
         following, ending = Signal(range(steps), name="following", init=1), Signal(name="last_beat")
         with m.If(step & phase.last):
             m.d.sync += following.eq(Mux(ending, 1, following + 1))
-            m.d.sync += ending.eq(~ending & (following == steps - 1))
+            place = following if self._skipped is None else following + self._skipped
+            m.d.sync += ending.eq(~ending & (place == steps - 1))
         frames = Credit(m, "frames", plan.frames, self.complete, step & self.o.payload.last)
         m.d.comb += [self.o.valid.eq(frames.some), self.o.payload.last.eq(ending & phase.last)]
         return phase, following, ending
@@ -175,7 +180,7 @@ class Corrections(wiring.Component):
         pipeline, step, done = Pipeline(m, self.o), Signal(name="step"), Signal(name="done")
         frames = Credit(m, "frames", plan.frames, self.complete, done)
         phase = Turn(m, "phase", phases, step)
-        column = Turn(m, "column", plan.group.code.n, step & phase.last)
+        column = Turn(m, "column", plan.group.code.n, step & phase.last, self._skipped)
         opening, count = Signal(name="opening", init=1), plan.frames * phases
         with m.If(step & phase.last):
             m.d.sync += opening.eq(column.last)

@@ -64,6 +64,10 @@ class Errata(wiring.Component):
         sound = later(m, "sound", ~failed(plan, found.payload), plan.listing)
         job = Turn(m, "job", plan.jobs, ending.at(0))
         listed, locators, unexplained = [], [], []
+        if plan.group.parities:
+            opening = later(m, "opening", working & (step.index == 0), lead - 1, flag=True)
+            lacking = (degree - found.payload.code.parity)[: degree.bit_length()]
+            lacking = later(m, "lacking", lacking, lead - 1)
         for i, (root, syndrome) in enumerate(zip(roots, symbols(syndromes, width), strict=True)):
             listed.append(root.used & sound[i])
             used = later(m, f"row{i}_used", listed[-1], lead - plan.listing, flag=True)
@@ -89,6 +93,9 @@ class Errata(wiring.Component):
                 m.d.sync += free.eq(free - 1)
             with m.If(ending.at(0)):
                 m.d.sync += [gamma.eq(1), free.eq(job.pick([*zeros[1:], zeros[0]], Value.cast))]
+            if plan.group.parities:
+                with m.If(opening):
+                    m.d.sync += free.eq(lacking)
             m.d.sync += wrong.eq((due & terms[:width].any()) | (wrong & ~ending.at(1)))
             locators.append(gamma[width:])
             unexplained.append(wrong)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
@@ -12,10 +13,10 @@ from irsfec.code import wire_bases
 
 from ...gf import Arithmetic, invert, inverter_latency, symbols
 from ...plan import SolverPlan
-from ...streams import Credit, Pipeline, Timed, Turn, later, marked, named, pulses
+from ...streams import Credit, Pipeline, Timed, Turn, later, lookup, marked, named, pulses
 from .. import payloads
 from .inputs import failed, found_queue, syndrome_port, syndrome_store
-from .root_list import inverse_locator, root_lists
+from .root_list import inverse_locator, named_power, root_lists
 
 
 class Forney(wiring.Component):
@@ -80,6 +81,7 @@ class Forney(wiring.Component):
         ending = Timed(m, "ended", self.ending, 1 - lead - plan.last_unit - 3, flag=True)
         sound = later(m, "sound", ~failed(plan, found.payload), plan.listing)
         rows = symbols(syndromes, plan.chain_rows * width)
+        code = self._code(m, found.payload.code, last) if plan.group.codes else None
         columns, values = [], []
         for i, coefficient in enumerate(in_turn("locator")):
             name = f"chain{i}_" * (plan.chains > 1)
@@ -93,19 +95,35 @@ class Forney(wiring.Component):
                     for key in payloads.columns(plan)
                 }
             )
-            values.append(self._divide(m, name, i, result, columns[-1], ending))
+            values.append(self._divide(m, name, i, result, columns[-1], ending, code))
 
         for port, at in (self.changes, 0), (self.o, plan.valued - plan.summed):
             m.d.comb += [
                 port[key].eq(Cat(own[key].at(at) for own in columns)) for key in columns[0]
             ]
             m.d.comb += port.last.eq(ending.at(at))
+        if code:
+            m.d.comb += self.o.code.eq(code(plan.valued - plan.summed))
+        if code and plan.group.shortest:  # The corrections count from the frame's own first beat.
+            at = plan.valued - plan.summed - 1
+            beats = (own["beat"].at(at) - code(at).skipped for own in columns)
+            bits = plan.group.column["beat"]
+            m.d.comb += self.o.beat.eq(later(m, "own_beats", Cat(own[:bits] for own in beats)))
         # The last pass may have units to spare.
         spare = [ending.at(i) for i in range(plan.roots - 1 - plan.last_unit)]
         slot = Cat(last.at(i + 2) for i in range(plan.roots)).any() & ~Cat(spare).any()
         slot = later(m, "slot", slot, plan.valued - plan.summed + 1, flag=True)
         m.d.comb += [self.o["values"].eq(Cat(values)), self.o.slot.eq(slot)]
         return m
+
+    def _code(self, m: Module, code: data.View, last: Timed) -> Callable[[int], data.View]:
+        """The frame's code, by the clock at which a root's result stands."""
+        held = Signal(code.shape(), name="pass_code", reset_less=True)
+        waited = later(m, "job_code", code, self._plan.value_lead + 1)
+        with m.If(last.at(1)):
+            m.d.sync += held.eq(waited)
+        timed = Timed(m, "result_code", held, 0)
+        return lambda clock: code.shape()(timed.at(clock))
 
     def _control(self, m: Module, offered: Value, job: Turn) -> tuple[Value, Value, Value]:
         """Whether a step is issued, a mark for each step, and whether a unit takes a root on it."""
@@ -181,6 +199,7 @@ class Forney(wiring.Component):
         result: data.View,
         column: dict[str, Timed],
         ending: Timed,
+        frame_code: Callable[[int], data.View] | None,
     ) -> Value:
         """A root's values in the chain's rows, as on the wire."""
         plan, code = self._plan, self._plan.group.code
@@ -192,8 +211,13 @@ class Forney(wiring.Component):
 
         @cache
         def factor(exponent: int) -> Value:
-            own = {key: column[key].at(plan.inverting - plan.powering) for key in ("beat", "place")}
-            return inverse_locator(gf, plan, f"{name}power{exponent}", own, exponent)
+            at, label = plan.inverting - plan.twisting, f"{name}power{exponent}"
+            own = {key: column[key].at(at) for key in ("beat", "place")}
+            if not (frame_code and (parities := plan.group.parities)):
+                return inverse_locator(gf, plan, label, own, exponent)
+            table = {r: (exponent + r - parities[-1]) % code.field.order for r in parities}
+            times = lookup(m, f"{label}_named", frame_code(at).parity, table)
+            return named_power(gf, plan, label, own, times)
 
         @cache
         def weight(exponents: tuple[int, ...]) -> Value:

@@ -8,7 +8,7 @@ from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...gf import Arithmetic, power, symbols
+from ...gf import Arithmetic, power, product_power, symbols
 from ...plan import SolverPlan
 from ...streams import Fifo, assign, later, named, pulses, scaled, wrapping
 from ...streams.ram import is_macro
@@ -127,4 +127,15 @@ def inverse_locator(
     step = code.root_step * exponent
     weights = [step << i for i in range(len(column["place"]))]
     weights += [step * plan.group.shape.columns << i for i in range(len(column["beat"]))]
-    return power(gf, name, Cat(column["place"], column["beat"]), weights, step * (1 - code.n))
+    return power(gf, name, Cat(column["place"], column["beat"]), weights, step * (1 - plan.group.n))
+
+
+def named_power(
+    gf: Arithmetic, plan: SolverPlan, name: str, column: Mapping[str, Value], exponent: Value
+) -> Value:
+    """The same for an exponent that is no constant, after :attr:`SolverPlan.twisting` clocks."""
+    m, group = gf.module, plan.group
+    number = scaled(column["beat"], group.shape.columns, column["place"])
+    degree = later(m, f"{name}_degree", (group.n - 1 - number)[: (group.n - 1).bit_length()])
+    times = later(m, f"{name}_times", exponent)
+    return product_power(gf, name, degree, times, -group.code.root_step)

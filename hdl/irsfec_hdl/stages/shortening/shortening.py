@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from amaranth.hdl import Cat, Module, Mux, Signal
-from amaranth.lib import wiring
+from amaranth.lib import data, stream, wiring
 
 from ...gf import symbols
 from ...plan import ShorteningPlan
 from ...probe import Probe, words
 from ...streams import (
     Pipeline,
+    Shelf,
     Table,
     assign,
     fork,
@@ -47,6 +48,7 @@ class Shortening(wiring.Component):
         super().__init__(
             {
                 "erasures": sink(group.erasure_column),
+                **({"parity": sink(group.rounds.bit_length())} if group.parities else {}),
                 "i": sink(group.syndrome_column),
                 "o": source(group.syndrome_column),
             }
@@ -60,13 +62,14 @@ class Shortening(wiring.Component):
             m, "psi", wiring.flipped(self.erasures), ErasureLocator(group, group.lines * stride)
         )
         m.submodules.locator_queue = taps = queue(len(psi.payload.locator), plan.locators)
-        m.submodules.count_queue = counts = queue(psi.payload.count.shape(), plan.counts)
+        spent = self._with_parity(m, psi) if group.parities else psi.payload.count
+        m.submodules.count_queue = counts = queue(spent.shape(), plan.counts)
         m.submodules.product = product = Product(group, blocks)
         fork(m, psi, (taps.i, 1), (counts.i, 1))
         join(m, product.syndromes, self.i)
         m.d.comb += [
             taps.i.payload.eq(psi.payload.locator),
-            counts.i.payload.eq(psi.payload.count),
+            counts.i.payload.eq(spent),
             product.syndromes.payload.eq(self.i.payload.symbols),
         ]
         wiring.connect(m, taps.o, product.polynomials)
@@ -96,3 +99,16 @@ class Shortening(wiring.Component):
         result = self.o.payload
         self.probe.watch(m, transfer(self.o), symbols=result.symbols, usable=result.usable)
         return m
+
+    def _with_parity(self, m: Module, psi: stream.Interface) -> data.View:
+        """Each row's erasures, and one more for each parity symbol that the frame lacks."""
+        group, counts = self._group, psi.payload.count
+        m.submodules.parity_queue = lacking = Shelf(range(group.rounds), 2)
+        spent = Signal(data.ArrayLayout(range(group.code.n + group.rounds), group.depth))
+        join(m, lacking.i, self.parity)
+        m.d.comb += [
+            lacking.i.payload.eq(group.rounds - self.parity.payload),
+            lacking.o.ready.eq(transfer(psi)),
+            *(spent[row].eq(counts[row] + lacking.o.payload) for row in range(group.depth)),
+        ]
+        return spent

@@ -51,7 +51,10 @@ class Syndromes(wiring.Component):
             for lane, rows in enumerate(self._roots)
         ]
         self.probe = Probe("syndromes", Signal(name="captured"), {"syndromes": self._results})
-        beat = data.StructLayout({"symbols": group.beat_bits, "last": 1})
+        fields = {"symbols": group.beat_bits, "last": 1}
+        if group.shortest and group.shape.phases > 1:
+            fields["skipped"] = code.n.bit_length()
+        beat = data.StructLayout(fields)
         super().__init__({"i": sink(beat), "o": source(group.held_syndromes)})
 
     def elaborate(self, platform: object) -> Module:
@@ -86,7 +89,12 @@ class Syndromes(wiring.Component):
         beat = Signal(group.column_bits, reset_less=True)
         step = Signal()
         phase = Turn(m, "phase", phases, step)
-        column = Turn(m, "column", code.n, step & phase.last)
+        skipped = None
+        if group.shortest:
+            skipped = Signal(len(self.i.payload.skipped), reset_less=True)
+            with m.If(self.i.ready):
+                m.d.sync += skipped.eq(self.i.payload.skipped)
+        column = Turn(m, "column", code.n, step & phase.last, skipped)
         m.d.comb += [
             self.i.ready.eq(self.o.ready | ~column.last),
             step.eq(valid & self.i.ready),
@@ -122,7 +130,7 @@ class Syndromes(wiring.Component):
         """The syndromes of a beat's columns alone. Zeros before the frame make it end on a beat."""
         group, code, columns = self._group, self._group.code, self._group.shape.columns
         beat = self.i.payload.symbols
-        if late := -code.n % columns * group.column_bits:
+        if late := -group.n % columns * group.column_bits:
             carried = Signal(late)
             with m.If(transfer(self.i)):
                 m.d.sync += carried.eq(Mux(self.i.payload.last, 0, beat[-late:]))

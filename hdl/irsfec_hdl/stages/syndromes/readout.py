@@ -15,14 +15,19 @@ from ...streams import (
     Credit,
     Pipeline,
     Ram,
+    Shelf,
     Turn,
     assign,
+    join,
     later,
+    lookup,
     marked,
+    masked,
     named,
     select,
     share,
     sink,
+    slid,
     source,
     transfer,
 )
@@ -52,26 +57,28 @@ class Readout(wiring.Component):
     def __init__(self, group: RowGroup, orders: Sequence[Order] = (None,)) -> None:
         self._group, self._orders = group, orders
         ports = {f"o{i}": source(syndrome_beat(group, order)) for i, order in enumerate(orders)}
-        super().__init__({"i": sink(group.held_syndromes), **ports})
+        codes = {"parity": sink(group.rounds.bit_length())} if group.parities else {}
+        super().__init__({"i": sink(group.held_syndromes), **codes, **ports})
         self.outputs: list[stream.Interface] = [getattr(self, name) for name in ports]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         group, phases = self._group, self._group.shape.phases
         stages, several = readout_latency(group) - 1, len(self._orders) > 1
+        holding, done = Signal(name="holding"), Signal(name="done")
+        start = self._start(m, done) if group.parities else None
         readers = [
-            _Reader(m, group, order, port, f"reader{i}_" * several)
+            _Reader(m, group, order, port, f"reader{i}_" * several, start)
             for i, (order, port) in enumerate(zip(self._orders, self.outputs, strict=True))
         ]
-        first, holding, done = readers[0], Signal(name="holding"), Signal(name="done")
-        line = Signal(group.lines, name="read_line", init=1)
+        first, line = readers[0], Signal(group.lines, name="read_line", init=1)
         if several:
             index, phase = self._alternate(m, readers, holding, done)
             m.d.sync += line.eq(1 << index)
         else:
             m.d.comb += [first.offered.eq(holding), done.eq(first.done)]
             with m.If(first.pipeline.advance if stages else first.leaves_line):
-                m.d.sync += line.eq(1 << first.line.index if stages else line.rotate_left(1))
+                m.d.sync += line.eq(1 << first.source if stages else first.after(line))
             phase = first.phase.index
 
         word = self.i.payload.syndromes
@@ -87,11 +94,31 @@ class Readout(wiring.Component):
             holding.eq(full.some if phases > 1 else self.i.valid),
             self.i.ready.eq(full.room if phases > 1 else done),
         ]
+        if group.parities:  # The zeros before the first syndrome are the readers' to give.
+            zeros = -group.rounds % group.shape.rounds * group.column_bits
+            word = Cat(word[zeros:], Const(0, zeros))
         lines = symbols(word, group.shape.rounds * group.column_bits)
         chosen = named(m, "chosen_line", marked(marks, lines))
         for reader in readers:
             reader.give(m, chosen, stages)
         return m
+
+    def _start(self, m: Module, done: Value) -> data.View:
+        """The ``line`` and the ``place`` at which a frame's syndromes start, to end with the last.
+
+        Its ``parity`` must come with the frame's last beat, two clocks before they are held.
+        """
+        group, stride = self._group, self._group.shape.rounds
+        start = data.StructLayout({"place": range(stride), "line": range(group.lines)})
+        m.submodules.start_queue = starts = Shelf(start, 2)
+        places = {r: divmod(group.lines * stride - r, stride) for r in group.parities or ()}
+        table = {r: line << start["place"].width | place for r, (line, place) in places.items()}
+        join(m, starts.i, self.parity)
+        m.d.comb += [
+            starts.i.payload.eq(lookup(m, "start", self.parity.payload, table)),
+            starts.o.ready.eq(done),
+        ]
+        return starts.o.payload
 
     def _alternate(
         self, m: Module, readers: list[_Reader], holding: Value, done: Signal
@@ -104,7 +131,7 @@ class Readout(wiring.Component):
         for i, reader in enumerate(readers):
             m.d.comb += reader.offered.eq(holding & (second == i) & ~served[i])
         # Each stands still on the other's clock, and both start from 0.
-        line = Mux(second, *(reader.line.index for reader in readers))
+        line = Mux(second, *(reader.source for reader in readers))
         phase = Mux(second, *(reader.phase.index for reader in readers))
         return line, later(m, "read_phase", phase, flag=True)
 
@@ -113,9 +140,15 @@ class _Reader:
     """One order's place in the frame, and its output's registers."""
 
     def __init__(
-        self, m: Module, group: RowGroup, order: Order, port: stream.Interface, name: str
+        self,
+        m: Module,
+        group: RowGroup,
+        order: Order,
+        port: stream.Interface,
+        name: str,
+        start: data.View | None,
     ) -> None:
-        self._group, self._order, self._port = group, order, port
+        self._group, self._order, self._port, self._start = group, order, port, start
         self._turns = order or [range(group.lanes)]
         self.pipeline, self.offered = Pipeline(m, port).named(name), Signal(name=f"{name}offered")
         step = named(m, f"{name}step", self.pipeline.advance & self.offered)
@@ -128,13 +161,48 @@ class _Reader:
             step &= counts[key].last
         self.line, self.turn, self.phase = (counts[key] for key in sizes)
         self.done = named(m, f"{name}done", step)
+        #: The line of held syndromes that it reads. That waits at the first until they start.
+        self.source = self.line.index
+        if start is not None:
+            self._begun = named(m, f"{name}begun", self.line.index >= start.line)
+            self.source = Signal(range(max(group.lines, 2)), name=f"{name}source")
+            with m.If(self.leaves_line):
+                m.d.sync += self.source.eq(Mux(self.line.last, 0, self.source + self._begun))
+
+    def after(self, marks: Value) -> Value:
+        """The next :attr:`source`, where each line has a mark."""
+        if self._start is None:
+            return marks.rotate_left(1)
+        return Mux(self.line.last | ~self._begun, 1, marks.shift_left(1))
+
+    def _aligned(self, m: Module, chosen: Value, stages: int) -> tuple[Value, Value]:
+        """The line for a frame that names its parity, and which of its places are usable."""
+        assert self._start is not None
+        start, stride, bits = self._start, self._group.shape.rounds, self._group.column_bits
+        usable = self._begun
+        if stride > 1:
+            before = Signal(len(chosen), name="line_before", reset_less=True)
+            with m.If(self.leaves_line):
+                m.d.sync += before.eq(chosen)
+            chosen = slid(m, "line", Cat(before, chosen), start.place, bits)
+            past = self.line.index > start.line
+            earlier = (past | (self._begun & (start.place <= i)) for i in range(stride - 1))
+            usable = Cat(*earlier, self._begun)
+        usable = named(m, "live", usable)
+        live = self.pipeline.register("read_live", usable, stages=stages)
+        return named(m, "aligned_line", masked(chosen, live, bits)), usable
 
     def give(self, m: Module, chosen: Value, stages: int) -> None:
         """Make a beat of the line that was ``chosen``, so many stages after its step."""
         group, stride, pipeline = self._group, self._group.shape.rounds, self.pipeline
         line, turn, phase = self.line, self.turn, self.phase
 
+        if self._start is not None:
+            chosen, live = self._aligned(m, chosen, stages)
+
         def is_usable(place: int, count: int) -> Value:
+            if self._start is not None:
+                return live[place]
             first = -((count + place - group.lines * stride) // stride)
             return line.index >= first if 0 < first < group.lines else Const(first <= 0)
 
