@@ -34,7 +34,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from irsfec_cosim.judge.dumps import better_reading, check_counts, check_output, check_status
+    from irsfec_cosim.judge.dumps import (
+        better_reading,
+        check_counts,
+        check_output,
+        check_status,
+        is_filled,
+    )
     from irsfec_cosim.vectors import open_set
 
     vectors = open_set(args.vectors)
@@ -61,7 +67,12 @@ def run(args: Namespace) -> int:
             print(f"and {len(mismatches) - _SHOWN} more; --json lists them")
         counts = "; ".join(_count(file, len(vectors)) for file in files)
         print(f"{'FAIL' if mismatches else 'PASS'} {core}: {counts}")
-    if hint:
+    if is_filled(vectors, core, files[0]):
+        output.warn(
+            "the dump has zeros after each short frame, as the set's own files do; "
+            "a core sends no such beats"
+        )
+    elif hint:
         output.warn(f"the dump fits better with {hint}")
     for file in files:
         if file.mismatches and file.ambiguous:

@@ -37,7 +37,14 @@ def run(args: Namespace) -> int:
         ),
         left=2,
     )
-    for advice in hardware.policy.advice(code) if isinstance(code, IRSCode) else ():
+    if by_n := manifest["cores"]["decoder"].get("by_n"):
+        reached, asked = by_n["line_rate_n"], hardware.line_rate_n
+        frames = f"frames from n = {reached}" if reached else "no frame"
+        missed = f", though --line-rate-n is {asked}" * bool(
+            asked and (reached or asked + 1) > asked
+        )
+        print(f"note: the decoder takes {frames} at line rate{missed}")
+    for advice in hardware.advice(code) if isinstance(code, IRSCode) else ():
         print(f"note: {advice}")
     print("to test it, run one of these in that folder:")
     for command in manifest["bench"]["commands"].values():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 from irsfec import ConcatenatedCode, IRSCode, checks
@@ -48,6 +49,7 @@ class HardwareOptions:
     :param min_parity: each frame names its n - k on ``s_frame_parity``, from this to the code's.
     :param line_rate_n: the decoder takes frames of this n or more at line rate, and gives a shorter
         one the time of these. The default is the code's n. A lower one makes it larger.
+        Too few engines or beats may prevent that; the manifest has what was reached.
     :param tkeep: for m = 8, the cores have ``s_axis_tkeep`` and ``m_axis_tkeep``.
     """
 
@@ -143,6 +145,21 @@ class HardwareOptions:
         """The risk with its default filled in, unless each frame has that of its own code."""
         own = self.policy.weighs and self.risk is None and self.codes(code)
         return None if own else self.policy.risk_for(code)
+
+    def advice(self, code: IRSCode) -> list[str]:
+        """:meth:`Policy.advice`. Of a range of codes, it names the weakest that needs more."""
+        codes, policy = self.codes(code), self.policy
+        if not codes:
+            return policy.advice(code)
+        ends = ((n, r) for r in codes.parities for n in (code.n, codes.lengths_for(r)[0]))
+        warnings = ((n, r, policy.warning(codes.code_of(n, r))) for n, r in ends)
+        named = (
+            f"for frames of n = {n} and n - k = {r}, {text}" for n, r, text in warnings if text
+        )
+        return [
+            *(line for line in policy.advice(code) if line != policy.warning(code)),
+            *islice(named, 1),
+        ]
 
     def shape(self, code: IRSCode, core: str) -> Shape:
         """What the stages of the ``encoder`` or the ``decoder`` take on one clock.

@@ -72,17 +72,21 @@ class Policy:
                 "collaborative mode can lose frames that a standard decoder corrects, where errors "
                 "do not fill whole columns, as behind a Viterbi decoder; --mode hybrid never does"
             )
+        return [*lines, *filter(None, [self.warning(code)])]
+
+    def warning(self, code: IRSCode) -> str | None:
+        """That part of the advice which is about wrong frames, if there is any."""
         risk, longest = default_risk(code), self.limit(code.t_max)
         if self.mode == "independent" or self.risk_for(code) <= risk:
-            return lines
-        if longest > code.t_guaranteed and rule_of(code, risk, longest, False):
-            safe = next(t for t in range(longest, -1, -1) if not rule_of(code, risk, t, False))
-            who, mend = "collaborative mode", "--mode hybrid"
-            if self.weighs:
-                who, mend = f"{self.mode} mode at a risk of {self.risk:g}", "the default risk"
-            lines.append(
-                f"{who} is prone to pass wrong frames of this code as corrected, where scattered "
-                f"errors come with a burst; {mend} refuses nearly all of those, and so does "
-                f"--radius {safe}"
-            )
-        return lines
+            return None
+        if longest <= code.t_guaranteed or not rule_of(code, risk, longest, False):
+            return None
+        safe = next(t for t in range(longest, -1, -1) if not rule_of(code, risk, t, False))
+        who, mend = "collaborative mode", "--mode hybrid"
+        if self.weighs:
+            who, mend = f"{self.mode} mode at a risk of {self.risk:g}", "the default risk"
+        return (
+            f"{who} is prone to pass wrong frames of this code as corrected, where scattered "
+            f"errors come with a burst; {mend} refuses nearly all of those, and so does "
+            f"--radius {safe}"
+        )

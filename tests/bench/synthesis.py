@@ -11,7 +11,8 @@ from concurrent.futures import ProcessPoolExecutor
 from os import cpu_count
 from pathlib import Path
 
-from irsfec import preset, storage
+from irsfec import storage
+from irsfec.codefile import load_code
 from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.synthesis import measure
@@ -21,6 +22,7 @@ HEADINGS = (
     *("Core", "t_max", "kGE", "Latency", "LUTs", "FFs", "RAMs", "Depth", "Fmax, MHz", "Gb/s"),
     "Mb/s per LUT",
 )
+FAMILY = "dvb,n=255,k=223,depth=4"
 #: A name is a preset, then any options, then the core unless it is the decoder.
 ROWS = (
     *("c2-outer", "c2-outer hybrid", "c2-outer hybrid within 600", "c2-outer erasures"),
@@ -32,12 +34,15 @@ ROWS = (
     *("kp4-x2 beat 8 encoder", "kp4-x2 beat 32 encoder"),
     *("c1 chase receiver", "c1 soft receiver", "c1 hard receiver"),
     *("c2 chase receiver", "c2 soft receiver", "c2 transmitter"),
+    *(f"{FAMILY} {words}" for words in ("hybrid", "hybrid named", "hybrid named from 128")),
+    *(f"{FAMILY} {words}" for words in ("encoder", "named encoder")),
 )
 PLOTTED = {"kp4-x2": ("#0072B2", "o"), "ccsds-i5": ("#D55E00", "s")}
 #: From this beat on, a core has more pins than the package, and cannot be placed.
 TOO_WIDE = 32
 #: These are packed but not placed, to save time.
 UNPLACED = ("c2-outer hybrid within 600", "otn hybrid", "kp4-x2 beat 8 hybrid")
+UNPLACED += (f"{FAMILY} hybrid", f"{FAMILY} hybrid named from 128")
 
 
 def settings(name):
@@ -52,13 +57,17 @@ def settings(name):
                 options["max_latency"] = int(words.pop(0))
             case "hybrid":
                 options["mode"] = "hybrid"
+            case "named":
+                options |= {"min_n": 64, "min_parity": 4, "counts": True}
+            case "from":
+                options["line_rate_n"] = int(words.pop(0))
             case "erasures":
                 options["erasures"] = True
             case "chase" | "soft" | "hard" as inner:
                 options["inner"] = inner
             case core:
                 pass
-    return preset(code), core, HardwareOptions(**options)
+    return load_code(code), core, HardwareOptions(**options)
 
 
 def figures(name, targets=("asic", "ecp5")):

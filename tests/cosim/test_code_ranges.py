@@ -150,7 +150,7 @@ def test_a_bundle_plays_them_and_its_dumps_pass_check(original, tmp_path):
     ):
         assert (found.matched, found.mismatches) == (len(vectors), [])
 
-    # A core that takes the code from a later beat, or keeps every byte, fails.
+    # A core fails if it misreads n, or overlooks a byte that is not kept.
     top = bundle / "irsfec_encoder_top.v"
     sound = top.read_text()
     for good, bad, message in (
@@ -202,3 +202,11 @@ def test_random_cores_equal_the_model(seed, tmp_path):
     for core in ("encoder", "decoder"):
         total = run_bench(Bench.generate(Ports(core, code, options), tmp_path / core), 1000, seed)
         assert (total.frames, total.mismatch) == (1000, None)
+
+
+def test_the_advice_names_the_weakest_code_that_needs_it():
+    code = load_code("dvb,n=255,k=223,depth=4")
+    assert not [line for line in HardwareOptions().advice(code) if "prone" in line]
+    (line,) = (line for line in HardwareOptions(min_parity=4).advice(code) if "prone" in line)
+    assert line.startswith("for frames of n = 255 and n - k = 4, collaborative mode is prone")
+    assert not HardwareOptions(min_parity=4, mode="hybrid").advice(code)

@@ -63,7 +63,7 @@ WAIVERS = {
         "stall_syndromes": QUEUED,
         "dropped_*": ROOM,
     },
-    "named": {"dropped_*": ROOM},
-    "packets": {"dropped_*": ROOM},
+    "named": {"stall_shortening*": QUEUED, "dropped_*": ROOM},
+    "packets": {"branch_*_row_2_skipped": NO_SKIP, "dropped_*": ROOM},
     "wide": {"branch_*_row_1_skipped": NO_SKIP, "dropped_*": ROOM},
 }

@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 import re
 from collections.abc import Generator, Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from irsfec.files.text import open_text
 
 from ..vectors import VectorSet
 from ..vectors.layout import Bits, Layout
-from ..vectors.streams import streams
+from ..vectors.streams import Streams, streams
 from ..vectors.tablefile import stream_words
 from .compare import Mismatch, compare
 
@@ -50,17 +50,14 @@ def check_output(
     vectors: VectorSet, core: str, path: Path, file_format: str | None = None, symbols: bool = False
 ) -> Comparison:
     """A dump of a core's ``m_axis_tdata``: a word for each beat, or its ``symbols`` one by one."""
-    cores = streams(vectors)
-    if core not in cores:
-        raise ValueError(f"these vectors are for the {' and '.join(cores)}, not the {core}")
-    return _check(vectors, cores[core].output, path, file_format, symbols)
+    return _check(vectors, _streams(vectors, core).output, path, file_format, symbols)
 
 
 def check_status(
     vectors: VectorSet, core: str, path: Path, file_format: str | None = None
 ) -> Comparison:
     """A dump of a core's ``m_axis_tuser``, with one word for each frame."""
-    table = streams(vectors)[core].status
+    table = _streams(vectors, core).status
     if table is None:
         raise ValueError(f"the {core} has no status to compare")
     return _check(vectors, table, path, file_format, False)
@@ -70,7 +67,7 @@ def check_counts(
     vectors: VectorSet, core: str, path: Path, file_format: str | None = None
 ) -> Comparison:
     """A dump with a word for each frame: ``m_frame_symbols``, and ``m_frame_bits`` from bit 16."""
-    table = streams(vectors)[core].counts
+    table = _streams(vectors, core).counts
     if table is None:
         raise ValueError(f"these vectors have no counts for the {core}; make them with --counts")
     return _check(vectors, table, path, file_format, False)
@@ -96,14 +93,36 @@ def better_reading(
     return None
 
 
+def is_filled(vectors: VectorSet, core: str, found: Comparison) -> bool:
+    """Whether a dump that differs has zeros after each short frame, as a set's own file does."""
+    if "codes" not in vectors.tables or not found.mismatches or not found.path.is_file():
+        return False
+    table, path = _streams(vectors, core).output, found.path
+    with suppress(ValueError):
+        return not _check(vectors, table, path, found.file_format, False, filled=True).mismatches
+    return False
+
+
+def _streams(vectors: VectorSet, core: str) -> Streams:
+    if core not in (cores := streams(vectors)):
+        raise ValueError(f"these vectors are for the {' and '.join(cores)}, not the {core}")
+    return cores[core]
+
+
 def _check(
-    vectors: VectorSet, table: str, path: Path, file_format: str | None, symbols: bool
+    vectors: VectorSet,
+    table: str,
+    path: Path,
+    file_format: str | None,
+    symbols: bool,
+    *,
+    filled: bool = False,
 ) -> Comparison:
     if symbols:  # One by one, they have no beats, and nothing lies between frames.
         vectors = vectors.at_beat("column")
     layout = vectors.layouts[table]
     frames: Iterable[list[int]] = itertools.islice(vectors.tables[table], len(vectors))
-    sizes = _sizes(vectors, table)
+    sizes = [layout.words] * len(vectors) if filled else _sizes(vectors, table)
     frames = (words[:size] for words, size in zip(frames, sizes, strict=True))
     total = sum(sizes)
     if symbols:

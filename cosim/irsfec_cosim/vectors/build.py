@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,8 +88,8 @@ def exported_recipe(
     def draw(index: int) -> Frame:
         if index < len(frames) or index % 3 == 0:
             return filled.draw(index)
-        draws, codes = Draws(seed, "limit", index - len(frames)), options.codes(outer_of(code))
-        own = codes.code_of(*codes.draw(draws.below)) if codes else code
+        draws = Draws(seed, "limit", index - len(frames))
+        own = _any_code(code, options, draws) if isinstance(code, IRSCode) else code
         return limit_frame(own, options, draws)
 
     return dataclasses.replace(filled, draw=draw)
@@ -116,7 +118,9 @@ def channel_recipe(
 
     def draw(index: int) -> Frame:
         draws = Draws(seed, channel, index)
-        frame = _unconditional(cases[index % len(cases)], outer, draws)
+        case = partial(channel_case, channel=channel, weight=weights[index % len(cases)])
+        own = _any_code(outer, options, draws, case)
+        frame = _unconditional(case(own), own, draws)
         if isinstance(code, ConcatenatedCode):
             return _across(Channel(code, options), frame, draws, ebn0_db)
         return frame
@@ -147,9 +151,12 @@ def link_recipe(
 
     def draw(index: int) -> Frame:
         draws = Draws(seed, link.name, index)
-        sent, rng = codeword(code, draws), np.random.Generator(np.random.PCG64(draws.bits(128)))
-        (wrong,) = link.part(index, 1).errors(code, rng, 1, level)
-        return Frame(name, sent, sent ^ wrong, np.zeros(sent.shape, np.bool_))
+        own = code
+        if not isinstance(link, Replay):
+            own = _any_code(code, options, draws, lambda own: link.check(own, level))
+        sent, rng = codeword(own, draws), np.random.Generator(np.random.PCG64(draws.bits(128)))
+        (wrong,) = link.part(index, 1).errors(own, rng, 1, level)
+        return Frame(name, sent, sent ^ wrong, np.zeros(sent.shape, np.bool_), code=own)
 
     return Recipe(code, options, seed, count, draw)
 
@@ -272,11 +279,23 @@ def _filled(
         draws = Draws(seed, "random", index - len(frames))
         if isinstance(code, ConcatenatedCode):
             return noisy_frame(Channel(code, options), draws, ebn0_db)
-        codes = options.codes(code)
-        own = codes.code_of(*codes.draw(draws.below)) if codes else code
-        return _unconditional(random_case(options), own, draws)
+        return _unconditional(random_case(options), _any_code(code, options, draws), draws)
 
     return Recipe(code, options, seed, max(count, len(frames)), draw)
+
+
+def _any_code(
+    code: IRSCode,
+    options: HardwareOptions,
+    draws: Draws,
+    check: Callable[[IRSCode], object] = lambda code: None,
+) -> IRSCode:
+    """A random one that a frame may name. If ``check`` refuses that, it is the code itself."""
+    if codes := options.codes(code):
+        with suppress(ValueError):
+            check(own := codes.code_of(*codes.draw(draws.below)))
+            return own
+    return code
 
 
 def _unconditional(case: Case, code: IRSCode, draws: Draws) -> Frame:

@@ -25,6 +25,7 @@ from ..streams import (
     Framing,
     Gather,
     Scatter,
+    SkidBuffer,
     Trim,
     assign,
     broadcast,
@@ -65,6 +66,8 @@ class Decoder(AxiCore):
         self._counts = status.count_widths(code) if options.counts else {}
         # Where frames name their code, the last stage cuts them. Rows of equal k need no more.
         self._shortens = options.message_only and (not codes or len(set(code.k)) > 1)
+        # Such a hybrid decoder's solvers are too far apart to reach the choice in one clock.
+        self._apart = bool(codes) and options.mode == "hybrid"
 
         frames = FramePlan(codes, shape, beat, options.line_rate_n or code.n).lasting(0)
         frames, plan = self._timing(frames, options, gives)
@@ -123,6 +126,7 @@ class Decoder(AxiCore):
         outside += (self.input_beats - 1) * self.beat_interval
         outside += sum(stage.latency for stage in self._inner)
         outside += (Gather.latency + frames.spills(code.n) + Scatter.latency) * frames.geared
+        outside += SkidBuffer.latency * self._apart
         outside += MessageOnly.latency(group) * self._shortens
         outside += Trim.latency * ("length" in facts(frames, gives))
         clocks, leaving = frames.spacing * self.beat_interval, self.input_beats * frames.geared
@@ -148,7 +152,8 @@ class Decoder(AxiCore):
             fields | ({"rows": row_flags} if row_flags else {}) | {"last": 1}
         )
         # The buffer holds a frame's time of beats, and those that come while it is solved.
-        clocks, wait = self.input_beats * self.beat_interval, Syndromes.latency + plan.latency
+        clocks = self.input_beats * self.beat_interval
+        wait = Syndromes.latency + plan.latency + SkidBuffer.latency * self._apart
         beats = max(
             -(-frames.steps(n) * group.shape.phases * self.input_beats // frames.beats(n))
             for n in frames.codes.lengths
@@ -197,7 +202,12 @@ class Decoder(AxiCore):
         m.d.comb += [port.payload.eq(column.parity) for port in parities]
         told = ((port, column.last) for port in (*codes, *parities))
         fork(m, columns, *((port, 1) for port in takers), *told)
-        choose(m, self._group, [solver.o for solver in self._solvers], correction.errors)
+        found = [solver.o for solver in self._solvers]
+        for i, solver in enumerate(self._solvers * self._apart):
+            found[i] = through(
+                m, f"{solver.name}_skid", solver.o, SkidBuffer(solver.o.payload.shape())
+            )
+        choose(m, self._group, found, correction.errors)
 
         result = correction.o
         if self._message:
