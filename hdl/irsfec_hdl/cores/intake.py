@@ -42,7 +42,7 @@ class Intake(wiring.Component):
     :param gives: the same, for the ``length`` in symbols that the core puts out.
     """
 
-    latency = Framer.latency + 3
+    latency = Framer.latency + 4
 
     def __init__(
         self, frames: FramePlan, framing: Framing, bits: int, takes: str, gives: str, keep: bool
@@ -56,57 +56,63 @@ class Intake(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        frames, code, lanes = self._frames, self._frames.codes.code, self._lanes
+        code, lanes = self._frames.codes.code, self._lanes
         framed, pipeline = self._framed(m), Pipeline(m, self.o)
         given = self.i.payload.shape()(framed.payload.data)
-        first = Signal(init=1)
-        with m.If(transfer(framed)):
-            m.d.sync += first.eq(framed.payload.last)
         m.d.comb += framed.ready.eq(pipeline.advance)
 
-        # The first stage holds the frame's code, and the second what follows from that.
-        known = named(m, "known", self._is_known(given))
-        held = {"unknown": Signal(name="unknown", reset_less=True)}
-        held |= {k: Signal(w, name=k, reset_less=True) for k, w in frames.codes.widths.items()}
-        longest = dict(zip(("n", "parity"), frames.codes.longest, strict=True))
-        with m.If(pipeline.advance & first):
-            m.d.sync += held["unknown"].eq(~known)
-            m.d.sync += [held[k].eq(Mux(known, given[k], longest[k])) for k in frames.codes.widths]
-        derived = self._derived(m, {key: Const(most) for key, most in longest.items()} | held)
-        stages = pipeline.named("frame_")
-        facts = {key: stages.register(key, derived[key]()) for key in ("due", *self._facts)}
-        unknown = stages.register("unknown", held["unknown"])
-
-        valid = pipeline.register("valid", framed.valid, stages=2, flag=True)
-        last = pipeline.register("last", framed.payload.last, stages=2)
-        beat = {
-            key: pipeline.register(f"given_{key}", given[key], stages=2)
-            for key in ("data", "last", *{"keep"} & {*self._beside})
-        }
-        step = named(m, "step", pipeline.advance & valid)
+        # Four stages hold the code, its facts, which symbols are due, and the result.
+        unknown, named_code = self._code(m, framed, given)
+        derived = self._derived(m, named_code)
+        valid = pipeline.register("measured_valid", framed.valid, stages=2, flag=True)
+        last = pipeline.register("measured_last", framed.payload.last, stages=2)
+        length = pipeline.register("due", derived["due"]())
         most = max(self._framing.beats * lanes, code.n * code.depth)
-        left = ruler(m, facts["due"], most, lanes, step, last)
-        inside = named(m, "inside", within(left, lanes + 1))
+        left = ruler(m, length, most, lanes, pipeline.advance & valid, last)
+
+        inside = pipeline.register("inside", within(left, lanes + 1))
+        valid, last = pipeline.register("valid", valid, flag=True), pipeline.register("last", last)
+        fields = {k: pipeline.register(f"frame_{k}", derived[k](), stages=2) for k in self._facts}
+        beat = {
+            key: pipeline.register(f"given_{key}", given[key], stages=3)
+            for key in ("data", "last", *["keep"] * ("keep" in self._beside))
+        }
         due, more = inside[:-1], inside[-1]
         keep = beat.get("keep", due)
         early = named(m, "early", (more & beat["last"]) | (due & ~keep).any())
         late = named(m, "late", due[0] & ~more & (~beat["last"] | (keep & ~due).any()))
-
-        fault = Signal(3, reset_less=True)
-        flagged = Signal()
         found = Mux(early, Reason.EARLY_TLAST, Mux(late, Reason.LATE_TLAST, Reason.NONE))
-        with m.If(step & ~flagged):
-            m.d.sync += fault.eq(Mux(unknown, Reason.CODE_OUT_OF_RANGE, found))
-        with m.If(step):
+        unknown = pipeline.register("frame_unknown", unknown, stages=2)
+        fault, flagged = Signal(3, name="fault", reset_less=True), Signal(name="flagged")
+        with m.If(pipeline.advance & valid):
             m.d.sync += flagged.eq(~last & (flagged | early | late))
+            with m.If(~flagged):
+                m.d.sync += fault.eq(Mux(unknown, Reason.CODE_OUT_OF_RANGE, found))
+
         symbols, flags = beat["data"][: self._bits], beat["data"][self._bits :]
-        fields = {key: facts[key] for key in self._facts} | {"last": last}
-        kept = named(m, "kept", due & keep)
-        fields["data"] = Cat(masked(symbols, kept, code.m), masked(flags, kept, 1))
-        checked = pipeline.named("checked_")
+        kept, checked = named(m, "kept", due & keep), pipeline.named("checked_")
+        fields |= {"data": Cat(masked(symbols, kept, code.m), masked(flags, kept, 1)), "last": last}
         m.d.comb += self.o.valid.eq(checked.register("valid", valid, flag=True))
         assign(m, self.o, fault=fault, **{k: checked.register(k, v) for k, v in fields.items()})
         return m
+
+    def _code(
+        self, m: Module, framed: stream.Interface, given: data.View
+    ) -> tuple[Value, dict[str, Value]]:
+        """From each frame's first beat on: whether it is out of range, and what it is taken for."""
+        codes = self._frames.codes
+        opening, unknown = Signal(name="beginning", init=1), Signal(name="unknown", reset_less=True)
+        held = {
+            k: Signal(bits, name=f"named_{k}", reset_less=True) for k, bits in codes.widths.items()
+        }
+        with m.If(transfer(framed)):
+            m.d.sync += opening.eq(framed.payload.last)
+        with m.If(framed.ready & opening):
+            m.d.sync += [unknown.eq(~self._is_known(given)), *(held[k].eq(given[k]) for k in held)]
+        return unknown, {
+            key: named(m, key, Mux(unknown, most, held[key])) if key in held else Const(most)
+            for key, most in zip(("n", "parity"), codes.longest, strict=True)
+        }
 
     def _framed(self, m: Module) -> stream.Interface:
         """The input's whole payloads, in frames that are padded or cut to their time."""

@@ -6,6 +6,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 
 from .handshake import Pipeline, assign, named, sink, source, transfer
+from .skid import SkidBuffer
 
 
 def within(left: Value, count: int) -> Value:
@@ -39,7 +40,7 @@ class Trim(wiring.Component):
     ``keep`` marks a beat's symbols. A beat that is dropped still takes its clock.
     """
 
-    latency = 1
+    latency = 1 + SkidBuffer.latency
 
     def __init__(self, size: int, lanes: int, most: int, status: int) -> None:
         self._size, self._lanes, self._most = size, lanes, most
@@ -53,18 +54,22 @@ class Trim(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        beat, pipeline = self.i.payload, Pipeline(m, self.o)
+        m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
+        wiring.connect(m, skid.o, wiring.flipped(self.o))
+        beat, pipeline = self.i.payload, Pipeline(m, skid.i)
         left = ruler(m, beat.length, self._most, self._lanes, transfer(self.i), beat.last)
-        inside = named(m, "inside", within(left, self._lanes + 1))
-        fields = {
-            "data": masked(beat.data, inside, self._size),
-            "status": beat.status,
-            "keep": inside[:-1],
-            "last": ~inside[-1],
-        }
+        flags = named(m, "within", within(left, self._lanes + 1))
+        inside = pipeline.register("inside", flags)
         m.d.comb += [
             self.i.ready.eq(pipeline.advance),
-            self.o.valid.eq(pipeline.register("valid", self.i.valid & inside[0], flag=True)),
+            skid.i.valid.eq(pipeline.register("valid", self.i.valid & flags[0], flag=True)),
         ]
-        assign(m, self.o, **{key: pipeline.register(key, value) for key, value in fields.items()})
+        assign(
+            m,
+            skid.i,
+            data=masked(pipeline.register("data", beat.data), inside, self._size),
+            status=pipeline.register("status", beat.status),
+            keep=inside[:-1],
+            last=~inside[-1],
+        )
         return m
