@@ -13,6 +13,7 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 VOLUME = re.compile(
     r"test_a_design_is_proved_equal\[(erasures|narrow|wide|chase|named)\]"
     r"|test_preset_takes_worst_case\w*\[(?!c1-outer|c2-outer|dvb|hetero)"
+    r"|test_a_presets_directed_vectors\[(25gbase|dvd-po|udo|dab-plus-(?!1\]))"
     r"|test_its_vectors_pass_cosim\[.*today's\]"
     r"|test_every_scenario_and_stage\[wide, with erasures\]"
 )

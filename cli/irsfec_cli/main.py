@@ -13,7 +13,7 @@ from typing import NoReturn
 
 #: Each is a module with ``add_arguments`` and ``run``, and imports what is slow when it runs.
 _COMMANDS = (
-    *("info", "generate", "vectors", "cosim", "check"),
+    *("info", "generate", "model", "vectors", "cosim", "check"),
     *("encode", "decode", "simulate", "bounds", "synth"),
 )
 _BAD_INPUT, _UNEXPECTED, _INTERRUPTED, _BROKEN_PIPE = 2, 3, 130, 141

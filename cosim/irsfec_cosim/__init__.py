@@ -15,9 +15,11 @@ __all__ = [
     "cosimulate",
     "read_settings",
     "regress",
+    "write_model",
 ]
 
 if TYPE_CHECKING:
+    from .dpi import write_model
     from .judge.scoreboard import Scoreboard
     from .runs.generated import cosimulate
     from .runs.regression import RegressionResult, regress
@@ -33,6 +35,7 @@ _HOMES = {
     "cosimulate": "runs.generated",
     "read_settings": "user.settings",
     "regress": "runs.regression",
+    "write_model": "dpi",
 }
 
 

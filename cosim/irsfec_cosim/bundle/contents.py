@@ -144,6 +144,21 @@ class Bundle:
         return f"{self.prefix}_checker"
 
     @property
+    def example_top(self) -> str:
+        """The bench that checks the decoder with the C model."""
+        return f"{self.prefix}_example"
+
+    @property
+    def example_files(self) -> list[str]:
+        """The model's package, then that bench."""
+        return [f"model/{self.prefix}_model_pkg.sv", f"model/{self.example_top}.sv"]
+
+    @property
+    def decoder(self) -> Core:
+        """Every bundle has one."""
+        return next(core for core in self.cores if core.name == "decoder")
+
+    @property
     def bench_files(self) -> list[str]:
         """The checker, then the top."""
         return [f"bench/{module}.v" for module in (self.checker, self.bench_top)]

@@ -10,7 +10,7 @@ from irsfec.policy import ASSUMPTION
 
 from ..interface import frame_timing
 from .contents import Bundle, Core, bit_range
-from .tools import commands, core_name, power_ups
+from .tools import commands, core_name, example_command, power_ups
 
 _STATUS = {
     "failed": "The frame failed. What failed leaves as it came.",
@@ -29,7 +29,7 @@ _TIMING = {
 
 def datasheet(bundle: Bundle) -> str:
     """The whole text."""
-    manifest, decoder = bundle.manifest, next(c for c in bundle.cores if c.name == "decoder")
+    manifest, decoder = bundle.manifest, bundle.decoder
     code, status = decoder.vectors.outer, decoder.status
     options = {k: v for k, v in manifest["options"].items() if v is not None}
     if not (policy := decoder.vectors.options.policy).weighs:
@@ -129,6 +129,15 @@ in `bench/icarus.f` with `{bundle.bench_top}` as the top, and run until no event
 | `+bundle=DIR` | This folder, if the simulator runs in another |
 | `+vectors=DIR +frames=N` | Another set from `irsfec vectors`, with the same code and options |
 | `+dump=NAME` | For `irsfec check`: write `NAME_CORE.hex`, and likewise `_status` and `_counts`. |
+
+## The C model
+
+`model/` has the {"outer " * bool(inner)}encoder and decoder in C, and a SystemVerilog package
+with a scoreboard. Their example checks the decoder on random frames of its own:
+
+```sh
+{example_command(bundle)}
+```
 """
 
 

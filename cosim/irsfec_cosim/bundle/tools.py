@@ -42,6 +42,11 @@ def commands(bundle: Bundle) -> dict[str, str]:
     }
 
 
+def example_command(bundle: Bundle) -> str:
+    """The line that runs the example bench in the bundle's folder."""
+    return f"verilator -f model/verilator.f && obj_example/V{bundle.example_top}"
+
+
 def power_ups(bundle: Bundle) -> list[str]:
     """More runs of Verilator's program, which has no x to show what a power-up leaves behind.
 
@@ -64,11 +69,23 @@ def core_name(bundle: Bundle) -> str:
 def tool_files(bundle: Bundle) -> dict[str, str]:
     """The text of each file, by its path."""
     sources = [*bundle.rtl_files, *bundle.bench_files]
-    verilator = [f"--binary -j 0 --top-module {bundle.bench_top}", *_VERILATOR]
+    decoder = [f"{bundle.decoder.device.design.top}.v", f"{bundle.decoder.top}.v"]
+
+    def verilator(top: str, *more: str) -> list[str]:
+        make = (f"-MAKEFLAGS {flag}" for flag in _MAKE)
+        return [f"--binary -j 0 --top-module {top}", *_VERILATOR, *make, *more]
+
     lists = {
         f"{bundle.prefix}.f": bundle.rtl_files,
         "bench/icarus.f": sources,
-        "bench/verilator.f": [*verilator, *(f"-MAKEFLAGS {flag}" for flag in _MAKE), *sources],
+        "bench/verilator.f": verilator(bundle.bench_top, *sources),
+        "model/verilator.f": verilator(
+            bundle.example_top,
+            "--Mdir obj_example",
+            *decoder,
+            *bundle.example_files,
+            f"model/{bundle.prefix}_model.c",
+        ),
     }
     files = {path: "".join(f"{line}\n" for line in lines) for path, lines in lists.items()}
     return files | {f"{bundle.prefix}.core": _fusesoc_core(bundle)}
@@ -87,6 +104,14 @@ filesets:
   bench:
     file_type: verilogSource
     files:{_items(bundle.bench_files)}
+  model:
+    files:
+      - model/{bundle.prefix}_model.h: {{file_type: cSource, is_include_file: true}}
+      - model/{bundle.prefix}_model.c: {{file_type: cSource}}
+      - {bundle.example_files[0]}: {{file_type: systemVerilogSource}}
+  example:
+    file_type: systemVerilogSource
+    files:{_items(bundle.example_files[1:])}
   data:
     file_type: user
     files:{_items(f"{path}: {{copyto: {path}}}" for path in data)}
@@ -94,6 +119,7 @@ filesets:
 parameters:
   core: {{datatype: str, paramtype: plusarg, description: Test only this core}}
   seed: {{datatype: int, paramtype: plusarg, description: Decides the idles and stalls}}
+  frames: {{datatype: int, paramtype: plusarg, description: The example's random frames}}
 
 targets:
   default:
@@ -112,11 +138,19 @@ targets:
   sim_verilator:
     <<: *sim
     description: The self-checking bench in Verilator
-    flow_options:
+    flow_options: &verilator
       tool: verilator
       verilator_options: [--main, {", ".join(_VERILATOR)}]
       make_options: [{", ".join(_MAKE)}]
       run_options: [{_VERILATOR_RUN}]
+
+  example:
+    description: Random frames through the decoder, checked by the C model, in Verilator
+    filesets: [rtl, model, example]
+    toplevel: {bundle.example_top}
+    parameters: [frames]
+    flow: sim
+    flow_options: *verilator
 
   lint:
     description: Verilator's lint of every core, with the bench as their top

@@ -12,13 +12,14 @@ from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.export.design import FORMAT as RTL_FORMAT
 from irsfec_hdl.options import check_beat
 
+from .. import dpi
 from ..devices.cores import CORES
 from ..vectors import FORMAT as VECTORS_FORMAT
 from ..vectors import exported_set, write_set
 from . import verilog
 from .contents import Bundle, Core
 from .datasheet import datasheet
-from .tools import commands, power_ups, tool_files
+from .tools import commands, example_command, power_ups, tool_files
 
 
 def write_bundle(
@@ -42,10 +43,12 @@ def write_bundle(
     ]
     bundle = Bundle(rtl, cores)
     sheet, benches = f"{bundle.prefix}_datasheet.md", (verilog.checker, verilog.bench)
+    model = _model(bundle, code, options)
     files = {
         **{f"{core.top}.v": verilog.top(bundle, core) for core in cores},
         **{core.framing_file: verilog.framing(core, seed) for core in cores},
         **{path: text(bundle) for path, text in zip(bundle.bench_files, benches, strict=True)},
+        **model,
         **tool_files(bundle),
         sheet: datasheet(bundle),
     }
@@ -57,6 +60,7 @@ def write_bundle(
         "files": bundle.rtl_files,
         "tops": {core.name: core.top for core in cores},
         "datasheet": sheet,
+        "model": {"files": list(model), "command": example_command(bundle)},
         "bench": {
             "top": bundle.bench_top,
             "files": bundle.bench_files,
@@ -67,6 +71,18 @@ def write_bundle(
     }
     storage.write_json(folder / storage.MANIFEST, manifest)
     return manifest
+
+
+def _model(
+    bundle: Bundle, code: IRSCode | ConcatenatedCode, options: HardwareOptions
+) -> dict[str, str]:
+    """The C model with its package, and the example bench."""
+    decoder = bundle.decoder
+    ports = {port.name: port.width for port in decoder.ports}
+    patience = decoder.timing["latency"] + 2 * decoder.timing["frame_interval"] + 100
+    bench = dpi.example(bundle.prefix, ports, patience, example_command(bundle))
+    files = {f"model/{name}": text for name, text in dpi.model_files(code, options).items()}
+    return files | {bundle.example_files[-1]: bench}
 
 
 def _vector_plans(

@@ -17,7 +17,7 @@ from ..plan import DecoderPlan, FramePlan, plan_decoder
 from ..probe import ProbeWires
 from ..rows import RowGroup
 from ..stages import payloads
-from ..stages.correction import Correction, MessageOnly, choose
+from ..stages.correction import REGISTERED_LATENCY, Correction, MessageOnly, choose
 from ..stages.shortening import Shortening
 from ..stages.solver import Solver
 from ..stages.syndromes import Readout, Syndromes, hand_out
@@ -25,7 +25,6 @@ from ..streams import (
     Framing,
     Gather,
     Scatter,
-    SkidBuffer,
     Trim,
     assign,
     broadcast,
@@ -126,7 +125,7 @@ class Decoder(AxiCore):
         outside += (self.input_beats - 1) * self.beat_interval
         outside += sum(stage.latency for stage in self._inner)
         outside += (Gather.latency + frames.spills(code.n) + Scatter.latency) * frames.geared
-        outside += SkidBuffer.latency * self._apart
+        outside += REGISTERED_LATENCY * self._apart
         outside += MessageOnly.latency(group) * self._shortens
         outside += Trim.latency * ("length" in facts(frames, gives))
         clocks, leaving = frames.spacing * self.beat_interval, self.input_beats * frames.geared
@@ -153,7 +152,7 @@ class Decoder(AxiCore):
         )
         # The buffer holds a frame's time of beats, and those that come while it is solved.
         clocks = self.input_beats * self.beat_interval
-        wait = Syndromes.latency + plan.latency + SkidBuffer.latency * self._apart
+        wait = Syndromes.latency + plan.latency + REGISTERED_LATENCY * self._apart
         beats = max(
             -(-frames.steps(n) * group.shape.phases * self.input_beats // frames.beats(n))
             for n in frames.codes.lengths
@@ -203,11 +202,7 @@ class Decoder(AxiCore):
         told = ((port, column.last) for port in (*codes, *parities))
         fork(m, columns, *((port, 1) for port in takers), *told)
         found = [solver.o for solver in self._solvers]
-        for i, solver in enumerate(self._solvers * self._apart):
-            found[i] = through(
-                m, f"{solver.name}_skid", solver.o, SkidBuffer(solver.o.payload.shape())
-            )
-        choose(m, self._group, found, correction.errors)
+        choose(m, self._group, found, correction.errors, registered=self._apart)
 
         result = correction.o
         if self._message:

@@ -15,6 +15,7 @@ from ..streams import (
     Framer,
     Framing,
     Pipeline,
+    SkidBuffer,
     assign,
     framed,
     join,
@@ -57,7 +58,9 @@ class Intake(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         code, lanes = self._frames.codes.code, self._lanes
-        framed, pipeline = self._framed(m), Pipeline(m, self.o)
+        m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
+        wiring.connect(m, skid.o, wiring.flipped(self.o))
+        framed, pipeline = self._framed(m), Pipeline(m, skid.i)
         given = self.i.payload.shape()(framed.payload.data)
         m.d.comb += framed.ready.eq(pipeline.advance)
 
@@ -83,17 +86,18 @@ class Intake(wiring.Component):
         late = named(m, "late", due[0] & ~more & (~beat["last"] | (keep & ~due).any()))
         found = Mux(early, Reason.EARLY_TLAST, Mux(late, Reason.LATE_TLAST, Reason.NONE))
         unknown = pipeline.register("frame_unknown", unknown, stages=2)
-        fault, flagged = Signal(3, name="fault", reset_less=True), Signal(name="flagged")
-        with m.If(pipeline.advance & valid):
-            m.d.sync += flagged.eq(~last & (flagged | early | late))
-            with m.If(~flagged):
-                m.d.sync += fault.eq(Mux(unknown, Reason.CODE_OUT_OF_RANGE, found))
+        earlier, flagged = Signal(3, name="earlier_fault", reset_less=True), Signal(name="flagged")
+        fault = named(
+            m, "fault", Mux(unknown, Reason.CODE_OUT_OF_RANGE, Mux(flagged, earlier, found))
+        )
+        with m.If(transfer(skid.i)):
+            m.d.sync += [flagged.eq(~last & (flagged | early | late)), earlier.eq(fault)]
 
         symbols, flags = beat["data"][: self._bits], beat["data"][self._bits :]
-        kept, checked = named(m, "kept", due & keep), pipeline.named("checked_")
-        fields |= {"data": Cat(masked(symbols, kept, code.m), masked(flags, kept, 1)), "last": last}
-        m.d.comb += self.o.valid.eq(checked.register("valid", valid, flag=True))
-        assign(m, self.o, fault=fault, **{k: checked.register(k, v) for k, v in fields.items()})
+        kept = named(m, "kept", due & keep)
+        fields["data"] = Cat(masked(symbols, kept, code.m), masked(flags, kept, 1))
+        m.d.comb += skid.i.valid.eq(valid)
+        assign(m, skid.i, fault=fault, last=last, **fields)
         return m
 
     def _code(
