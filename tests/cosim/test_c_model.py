@@ -4,11 +4,13 @@ import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 
 from irsfec import IRSCode, Reason, preset, preset_names
+from irsfec.channels import column_errors
 from irsfec.concatenated.code import outer_of
 from irsfec_cosim import write_model
 from irsfec_cosim.regression.stimulus import damaged, noisy_bursts
@@ -58,7 +60,10 @@ def compare(model, code, options, words, erased, traced=2):
 @pytest.mark.parametrize("seed", range(12))
 def test_random_codes_and_options(seed, tmp_path):
     rng = np.random.default_rng(seed)
-    code = random_code(rng, m=(8, 8) if seed % 4 == 3 else (3, 12), max_depth=5, max_parity=12)
+    sizes = {"m": (8, 8) if seed % 4 == 3 else (3, 12), "max_depth": 5, "max_parity": 12}
+    code = random_code(rng, **sizes)
+    while seed % 4 > 1 and code.t_max <= code.t_guaranteed:  # Hybrid mode must have work to do.
+        code = random_code(rng, **sizes)
     options = HardwareOptions(
         mode=("collaborative", "independent", "hybrid", "hybrid")[seed % 4],
         risk=rng.choice([None, None, 1, 0.125, 1e-5]),
@@ -95,6 +100,21 @@ def test_it_believes_the_same_rescues(name, tmp_path):
     result = compare(Sanitized(code, HYBRID, tmp_path), code, HYBRID, words, words != words, 0)
     refused = code.decode(words, None, "hybrid", risk=1).collaborative & ~result.collaborative
     assert result.collaborative.any() and refused.any()
+
+
+@pytest.mark.parametrize("risk", [None, 1e-5, 1])
+def test_it_weighs_a_rescue_by_the_frames_own_code(risk, tmp_path):
+    code = IRSCode(m=6, n=63, k=(51,) * 4, poly=0x43)
+    options, rng = replace(HYBRID, min_n=10, min_parity=3, risk=risk), np.random.default_rng(2)
+    model, refused = Sanitized(code, options, tmp_path), 0
+    for named in product((13, 20, 33), (4, 5, 6, 8, 10)):
+        own = options.codes(code).code_of(*named)
+        errors = column_errors(own, rng, 300, own.t_max) * rng.integers(
+            0, 2, (300, 4, own.n), own.dtype
+        )
+        result = compare(model, own, options, errors, errors != errors, traced=0)
+        refused += (own.decode(errors, None, "hybrid", risk=1).ok & ~result.ok).sum()
+    assert refused > 50 or risk == 1
 
 
 @pytest.mark.skipif(libfec.library() is None, reason=libfec.MISSING)
@@ -149,27 +169,29 @@ def test_the_two_plain_functions_from_several_threads(tmp_path):
     assert (run(np.full((2, 13), 16))[0] == 0xFFFF).all()
 
 
+def _as_row(found):
+    return "row" if found[0].islower() else "ROW"
+
+
 def test_two_prefixes_link_into_one_program_in_c_and_in_cpp(tmp_path):
-    (_, first, _) = write_model(CODE, tmp_path, HardwareOptions(prefix="one"))
+    (_, first, _) = write_model(CODE, tmp_path, HardwareOptions(prefix="row"))
     (header, second, _) = write_model("c2", tmp_path, replace(HYBRID, prefix="link_b"))
-    neutral = [
-        re.sub(rf"(?i)\b{p}_", "", f.read_text()) for p, f in (("one", first), ("link_b", second))
-    ]
-    assert neutral[0] == neutral[1] and "outer code of a concatenated one" in header.read_text()
-    (tmp_path / "main.c").write_text("""#include "one_model.h"
+    assert first.read_text() == re.sub("link_b|LINK_B", _as_row, second.read_text())
+    assert "outer code of a concatenated one" in header.read_text()
+    (tmp_path / "main.c").write_text("""#include "row_model.h"
 #include "link_b_model.h"
 int main(void) {
-  static uint16_t a[ONE_N * ONE_DEPTH] = {1}, b[LINK_B_N * LINK_B_DEPTH] = {1, 0, 0, 1};
-  return one_decode(a, 0, 0) != 0x10 || link_b_decode(b, 0, 0) != 0x20;
+  static uint16_t a[ROW_N * ROW_DEPTH] = {1}, b[LINK_B_N * LINK_B_DEPTH] = {1, 0, 0, 1};
+  return row_decode(a, 0, 0) != 0x10 || link_b_decode(b, 0, 0) != 0x20;
 }
 """)
-    for compiler in ("gcc", "-std=c99"), ("g++", "-x", "c++"):
+    for compiler in ("gcc", "-std=c99"), ("g++", "-x", "c++", "-std=c++20"):
         sources = "main.c", first.name, second.name
         compile_silently(*compiler, "-O2", *STRICT, *sources, "-o", "both", folder=tmp_path)
         compile_silently("./both", folder=tmp_path)
     compile_silently("gcc", "-c", first.name, folder=tmp_path)
     # It has no variable of its own, and calls only these.
-    symbols = subprocess.check_output(["nm", "one_model.o"], cwd=tmp_path, text=True)
+    symbols = subprocess.check_output(["nm", "row_model.o"], cwd=tmp_path, text=True)
     kinds = re.findall(r" ([A-Za-z]) (\S+)", symbols)
     assert not [name for kind, name in kinds if kind in "bBdD"]
     assert {name for kind, name in kinds if kind == "U"} <= {"memcpy", "memset", "__stack_chk_fail"}

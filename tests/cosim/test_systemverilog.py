@@ -1,5 +1,6 @@
 """The package around the C model, its scoreboard, and the example bench."""
 
+import re
 import shutil
 
 import pytest
@@ -37,7 +38,9 @@ def test_the_example_passes_until_the_core_is_broken(bundle, tmp_path):
     top = folder / "link_decoder_top.v"
     top.write_text(top.read_text().replace("(m_axis_tdata)", "(sound)").replace("endmodule", FAULT))
     failed, log = shell(f"{command} +frames=500", folder)
-    assert not failed and "PASS link_example: 500 frames" in log and "%Warning" not in log, log
+    assert not failed and "PASS link_example: 500 frames" in log and "warning" not in log.lower(), (
+        log
+    )
     run = command.split(" && ")[1]
     failed, log = shell(f"{run} +broken", folder)
     assert failed and "FAIL frame 0, column 0, row 1: the symbol is" in log and "PASS" not in log
@@ -45,11 +48,12 @@ def test_the_example_passes_until_the_core_is_broken(bundle, tmp_path):
     assert failed and "no frame was compared" in log
 
 
-def test_the_example_is_a_fusesoc_target(bundle, tmp_path):
-    folder = shutil.copytree(bundle[0], tmp_path / "copy")
-    command = "fusesoc --cores-root . run --target example irsfec:fec:link --frames 30"
-    failed, log = shell(command, folder)
-    assert not failed and "PASS link_example: 30 frames" in log, log
+def test_the_example_is_a_fusesoc_target(tmp_path):
+    code = IRSCode(m=3, n=7, k=(3, 2, 3), poly=0xB)
+    write_bundle(code, tmp_path, HardwareOptions(mode="independent", erasures=True, beat=2))
+    command = "fusesoc --cores-root . run --target example irsfec:fec:irsfec --frames 300"
+    failed, log = shell(command, tmp_path)
+    assert not failed and "PASS irsfec_example: 300 frames" in log, log
 
 
 def test_slang_accepts_the_package_and_the_example(bundle, capfd):
@@ -58,59 +62,93 @@ def test_slang_accepts_the_package_and_the_example(bundle, capfd):
     assert slang("-Werror", *(f'"{folder / name}"' for name in [*manifest["files"], *sources]))
 
 
-def test_the_packages_functions_and_its_scoreboard_for_an_encoder(tmp_path):
-    code = IRSCode(m=4, n=13, k=(8, 7), poly=0x13, first_root=(1, 3))
-    write_model(code, tmp_path, HardwareOptions(beat=3, mode="hybrid", erasures=True))
-    word = code.encode([[1, 2, 3, 4, 5, 6, 7, 8], [9, 10, 11, 12, 13, 14, 15, 0]])
-    received = word.copy()
-    received[:, 4] ^= 5
-    trace = code.trace(received, None, "hybrid")
-
-    def queue(values):
-        return "'{" + ", ".join(map(str, values)) + "}"
-
-    (tmp_path / "top.sv").write_text(f"""`timescale 1ns / 1ps
+#: It plays a frame with each fault, and prints what the scoreboard said.
+BENCH = """`timescale 1ns / 1ps
 module top;
   import irsfec_model_pkg::*;
-  class counting extends scoreboard;
-    function new(); super.new(0); endfunction
-    virtual function void report(string message); $display("%s", message); endfunction
+  class printing extends scoreboard;
+    function new(bit decodes, string name); super.new(decodes, name); endfunction
+    virtual function void report(string message); $display("said %s", message); endfunction
   endclass
-  symbols_t word = {queue(word.T.ravel())}, frame = {queue(received.T.ravel())}, message;
-  symbols_t sums = {queue(trace.syndromes[1])}, terms = {queue(trace.solutions[-1].locator[:2])};
+  symbols_t word = WORD, frame = RECEIVED, sums = SUMS, terms = TERMS, message;
   flags_t none;
-  beats_t sent, given;
   result_t result;
-  counting board = new();
+
+  task automatic play(bit decodes, string fault);
+    printing board = new(decodes, fault);
+    beats_t sent = to_beats(decodes ? frame : word[0:15], none), given = to_beats(word, none);
+    int ins = fault == "invented" ? 0 : fault == "partial" || fault == "cut" ? 3 : sent.size();
+    int outs = fault == "missing" ? 4 : fault == "partial" ? 0 : fault == "cut" ? 2 : given.size();
+    if (fault == "masked") board.tuser_mask = 1;
+    for (int i = 0; i < ins; i++)
+      board.write_input(sent[i].data, sent[i].last, 0,
+                        sent[i].keep ^ 3'(fault == "unkept" && i == 0), fault == "unknown" ? 8 : N);
+    for (int i = 0; i < outs; i++) begin
+      bit now = i == 1;
+      board.write_output(given[i].data ^ (now && (fault == "symbol" || fault == "cut") ? 256 : 0)
+                         ^ (fault == "padding" && given[i].last ? 24'h10000 : 0),
+                         given[i].last ^ (now && fault == "tlast"),
+                         decodes && fault != "masked" && !(now && fault == "tuser") ? 16 : 0,
+                         given[i].keep ^ 3'(now && fault == "tkeep"),
+                         2, now && fault == "bits" ? 5 : 4);
+    end
+    if (fault == "surplus") board.write_output(0, 0, 0);
+    if (fault == "cut" || fault == "invented") board.reset();
+    $display("%s: idle %0d", fault, board.idle());
+    if (board.errors == 0 && board.check()) $display("passed %s", fault);
+  endtask
+
+  string of_decoder[] = '{"sound", "masked", "padding", "tuser", "tlast", "tkeep", "bits",
+                          "surplus", "partial", "invented", "unkept"};
+  string of_encoder[] = '{"encoded", "symbol", "missing", "cut", "unknown"};
   initial begin
+    foreach (of_decoder[i]) play(1, of_decoder[i]);
+    foreach (of_encoder[i]) play(0, of_encoder[i]);
     message = word[0:14];
     if (encode(message) != word || syndromes(frame, 1) != sums || locator(frame, none) != terms)
       $fatal(1, "a stage");
     result = decode(frame, none);
     if (frame != word || result.status != 16'h10 || result.symbols != 2 || result.bits != 4)
       $fatal(1, "the result");
-    sent = to_beats(word[0:15], none);
-    given = to_beats(word, none);
-    for (int turn = 0; turn < 3; turn++) begin
-      foreach (given[i]) begin
-        if (i < sent.size()) board.write_input(sent[i].data, sent[i].last);
-        if (turn < 2 || i < 4)
-          board.write_output(given[i].data ^ (turn == 1 && i == 7 ? 16 : 0), given[i].last, 0);
-      end
-      $display("turn %0d: %0d", turn, board.check());
-    end
     void'(message.pop_back());
     void'(encode(message));
   end
 endmodule
-""")
-    flags = (
-        "--binary -j 0 -CFLAGS -std=c++20 -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0 PYTHON3=python3'"
-    )
+"""
+SAID = {
+    "padding": "frame 0, column 12, row 0: tdata with its padding is",
+    "tuser": "frame 0, column 1, row 1: tuser is 0x00000, expected 0x00010",
+    "tlast": "frame 0, column 1, row 1: tlast is 1, expected 0",
+    "tkeep": "frame 0, column 1, row 1: tkeep is 0x6, expected 0x7",
+    "bits": "frame 0, column 1, row 1: the counts of symbols and bits are 2 and 5",
+    "surplus": "1 beats followed the last frame",
+    "partial": "frame 0 went in only in part",
+    "invented": "frame 0 came out before it went in",
+    "unkept": "frame 0, column 0, row 0: the symbol is 0x01, expected 0x00",
+    "symbol": "frame 0, column 2, row 0: the symbol is",
+    "missing": "frame 0, column 6, row 0: the beat never came",
+    "cut": "frame 0, column 2, row 0: the symbol is",
+    "unknown": "frame 0, column 12, row 0: tuser is 0x00000, expected 0x00003",
+}
+
+
+def test_the_packages_functions_and_each_thing_that_its_scoreboard_sees(tmp_path):
+    code = IRSCode(m=8, n=13, k=(8, 7), poly=0x11D, first_root=(1, 3))
+    options = HardwareOptions(beat=3, mode="hybrid", tkeep=True, counts=True, min_n=9)
+    write_model(code, tmp_path, options)
+    word = code.encode([[1, 2, 3, 4, 5, 6, 7, 8], [9, 10, 11, 12, 13, 14, 15, 0]])
+    received = word.copy()
+    received[:, 4] ^= 5
+    trace, bench = code.trace(received, None, "hybrid"), BENCH
+    queues = {"WORD": word.T.ravel(), "RECEIVED": received.T.ravel(), "SUMS": trace.syndromes[1]}
+    for name, values in (queues | {"TERMS": trace.solutions[-1].locator[:2]}).items():
+        bench = bench.replace(name, "'{" + ", ".join(map(str, values)) + "}")
+    (tmp_path / "top.sv").write_text(bench)
+    make = "'OPT_FAST=-O0 OPT_GLOBAL=-O0 PYTHON3=python3 CFG_CXXFLAGS_PCH_I=-include'"
+    flags = f"--binary -j 0 -CFLAGS -std=c++20 -MAKEFLAGS {make} --top-module top"
     sources = "irsfec_model_pkg.sv top.sv irsfec_model.c"
-    failed, log = shell(f"verilator {flags} --top-module top {sources} && obj_dir/Vtop", tmp_path)
+    failed, log = shell(f"verilator {flags} {sources} && obj_dir/Vtop", tmp_path)
     assert failed and "14 symbols, but 15 are due" in log, log
-    said = "turn 0: 1", "frame 1, column 11, row 0: the symbol is", "turn 1: 0"
-    assert all(text in log for text in (*said, "frame 2, column 6, row 0: the beat never came")), (
-        log
-    )
+    assert re.findall(r"passed (\w+)", log) == ["sound", "masked", "encoded"], log
+    assert not [name for name, text in SAID.items() if f"said {name}: {text}" not in log], log
+    assert re.findall(r"(\w+): idle 0", log) == ["surplus", "partial", "missing"]

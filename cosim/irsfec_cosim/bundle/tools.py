@@ -44,7 +44,7 @@ def commands(bundle: Bundle) -> dict[str, str]:
 
 def example_command(bundle: Bundle) -> str:
     """The line that runs the example bench in the bundle's folder."""
-    return f"verilator -f model/verilator.f && obj_example/V{bundle.example_top}"
+    return f"verilator -f model/verilator.f && obj_example/V{bundle.example_top} {_VERILATOR_RUN}"
 
 
 def power_ups(bundle: Bundle) -> list[str]:
@@ -123,7 +123,7 @@ parameters:
 
 targets:
   default:
-    filesets: [rtl]
+    filesets: [rtl, "{bundle.prefix}_model ? (model)"]
 
   sim_icarus: &sim
     description: The self-checking bench in Icarus Verilog

@@ -18,7 +18,7 @@ enum {
 
 typedef uint16_t symbol;
 
-static const int ROW_PARITY[DEPTH] = IRSFEC_ROW_PARITY;
+static const int row_parities[DEPTH] = IRSFEC_ROW_PARITY;
 static const int FIRST_ROOT[DEPTH] = IRSFEC_FIRST_ROOT;
 /* The image of each bit, from a symbol on the wire to its field element, and back. */
 static const symbol TO_FIELD[M] = IRSFEC_TO_FIELD;
@@ -41,7 +41,8 @@ static int make_code(code_t *code, int n, int parity) {
   if (n < IRSFEC_MIN_N || n > IRSFEC_N) return 0;
   if (parity < IRSFEC_MIN_PARITY || parity > PARITY || parity >= n) return 0;
   code->n = n;
-  for (int row = 0; row < DEPTH; row++) code->parity[row] = ROW_PARITY[row] - (PARITY - parity);
+  for (int row = 0; row < DEPTH; row++)
+    code->parity[row] = row_parities[row] - (PARITY - parity);
   memset(code->exp, 0, sizeof code->exp);
   code->log[0] = 2 * ORDER;
   for (int i = 0, power = 1; i < ORDER; i++) {
@@ -92,7 +93,7 @@ static void multiply(const code_t *code, const symbol *a, int a_terms, const sym
 /* The product of 1 - X x, for the X = beta^e of so many exponents e. */
 static void from_locators(const code_t *code, const int *exponents, int count, symbol *product) {
   product[0] = 1;
-  for (int i = 0; i < count; i++) {
+  for (int i = 0; i < count && i < PARITY; i++) {
     const symbol locator = root_power(code, exponents[i]);
     product[i + 1] = 0;
     for (int j = i; j >= 0; j--) product[j + 1] ^= mul(code, locator, product[j]);
@@ -353,7 +354,7 @@ static double default_risk(const code_t *code) {
     const int parity = code->parity[row];
     double chance = 0, values = 1;
     if (parity / 2 >= 7) continue; /* It is then under 1 / 7!. */
-    for (int w = 0; w <= parity / 2; w++, values *= ORDER) chance += comb(code->n, w) * values;
+    for (int w = 0; w <= parity / 2; w++, values *= (int)ORDER) chance += comb(code->n, w) * values;
     for (int i = 0; i < parity; i++) chance /= ORDER + 1;
     if (chance > risk) risk = chance;
   }
@@ -481,11 +482,11 @@ uint16_t irsfec_decode_frame(int n, int parity, uint16_t *frame, const uint8_t *
   int reasons[DEPTH], reason = IRSFEC_OK, columns = 0, counts[2] = {0, 0};
   const int refusal = take(&code, n, parity, frame, 0);
 
-  for (int row = 0; row < DEPTH; row++) {
-    reasons[row] = refusal;
-    if (!refusal) read_row(&code, row, frame, erased, &rows[row]);
+  for (int row = 0; row < DEPTH; row++) reasons[row] = refusal;
+  if (!refusal) {
+    for (int row = 0; row < DEPTH; row++) read_row(&code, row, frame, erased, &rows[row]);
+    decode(&code, rows, reasons, errors);
   }
-  if (!refusal) decode(&code, rows, reasons, errors);
   for (int row = 0; row < DEPTH; row++) {
     if (!reasons[row]) correct(row, &errors[row], frame, marks, counts);
     if (!reason) reason = reasons[row];

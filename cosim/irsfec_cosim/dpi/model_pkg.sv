@@ -3,9 +3,9 @@
 // Frames are queues of symbols in wire order, as irsfec_model.h describes it. A function that takes
 // n and parity has those of the code as defaults; others need a core that has inputs for them.
 
-`timescale 1ns / 1ps
-
 package irsfec_model_pkg;
+  timeunit 1ns; timeprecision 1ps;
+
   // ---- Parameters. Nothing else in the package depends on the code. ----
 @PARAMETERS@
   // ---- End of the parameters ----
@@ -209,6 +209,10 @@ package irsfec_model_pkg;
   class scoreboard;
     // The frames that were compared whole, and the mismatches so far.
     int frames = 0, errors = 0;
+    // It starts each message, if it is not empty.
+    string name;
+    // The bits of m_axis_tuser that are compared. 1 suits a core with only a flag for failure.
+    bit [TUSER_BITS-1:0] tuser_mask = '1;
 
     typedef struct packed {
       logic last;
@@ -224,8 +228,9 @@ package irsfec_model_pkg;
     local int n = N, parity = PARITY, position = 0;
     local output_t due[$], seen[$];
 
-    function new(bit is_decoder = 1);
+    function new(bit is_decoder = 1, string its_name = "");
       decodes = is_decoder;
+      name = its_name;
     endfunction
 
     // It is told the first mismatch of each frame.
@@ -262,8 +267,14 @@ package irsfec_model_pkg;
       compare();
     endfunction
 
-    // The core was reset, and has dropped the frames under way.
+    // The core was reset, and has dropped the frames under way. What came out of them still counts.
     function void reset();
+      if (seen.size() > (decodes ? 0 : entering.size()))
+        fail($sformatf("frame %0d came out before it went in", frames));
+      else if (seen.size() != 0) begin
+        predict();
+        compare();
+      end
       entering.delete();
       due.delete();
       seen.delete();
@@ -288,7 +299,7 @@ package irsfec_model_pkg;
 
     local function void fail(string message);
       errors++;
-      report(message);
+      report(name == "" ? message : {name, ": ", message});
     endfunction
 
     local function string place(int symbol);
@@ -365,7 +376,7 @@ package irsfec_model_pkg;
                            a.data[i*M+:M], b.data[i*M+:M]);
       if (a.data !== b.data)
         return $sformatf("%s: tdata with its padding is 0x%h, expected 0x%h", at, a.data, b.data);
-      if (a.user !== b.user)
+      if ((a.user & tuser_mask) !== (b.user & tuser_mask))
         return $sformatf("%s: tuser is 0x%h, expected 0x%h", at, a.user, b.user);
       if (a.last !== b.last) return $sformatf("%s: tlast is %b, expected %b", at, a.last, b.last);
       if (TKEEP && a.keep !== b.keep)
