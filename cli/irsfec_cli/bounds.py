@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import ConcatenatedCode, IRSCode, bounds, plots
+from irsfec.channels.links import COLUMN_AXIS, EBN0_AXIS
 from irsfec.codefile import to_table
 
 from . import options, output
@@ -87,5 +88,5 @@ def _plot(args: Namespace, points: list[float], rows: list[dict[str, Any]]) -> N
         for name, style in _DRAWN.items()
         if name in rows[0]
     ]
-    x_label = plots.COLUMN_AXIS if args.ebn0 is None else plots.EBN0_AXIS
+    x_label = COLUMN_AXIS if args.ebn0 is None else EBN0_AXIS
     plots.save_plot(args.plot, curves, title=f"Bounds for {Path(args.code).name}", x_label=x_label)

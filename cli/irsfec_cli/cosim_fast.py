@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any
 
-from irsfec import checks
+from irsfec.common import checks
 
 from . import cosim_rtl, output
 

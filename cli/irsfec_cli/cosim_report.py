@@ -11,7 +11,7 @@ _MISMATCHES_SHOWN = 3
 
 def show(result: dict[str, Any]) -> None:
     """The scenarios and stages, the first mismatches, the verdict, and the table by weight."""
-    from irsfec_cosim.harness.plan import CLOCK_NS
+    from irsfec_cosim.episodes import CLOCK_NS
 
     output.print_table(
         ("core", "scenario", "frames", "clocks", "input stalls", "mismatches"),

@@ -10,8 +10,8 @@ from contextlib import nullcontext, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from irsfec import storage
 from irsfec.codefile import load_code, require_outer
+from irsfec.common import storage
 from irsfec.files import (
     Capture,
     Diagnosis,

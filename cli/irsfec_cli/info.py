@@ -9,8 +9,8 @@ from typing import Any
 from irsfec import ConcatenatedCode, IRSCode, preset, preset_names
 from irsfec.codefile import to_table
 from irsfec.concatenated.code import outer_of
-from irsfec.policy import ASSUMPTION, Policy
 from irsfec.result import ALL_MODES
+from irsfec.rules.policy import ASSUMPTION, Policy
 
 from . import options, output
 

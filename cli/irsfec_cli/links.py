@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import ConcatenatedCode, IRSCode
+from irsfec.channels.links import name_of
 from irsfec.files import FORMATS, read_errors
 
 from . import output
+
+_FLAGS = "--burst-length", "--errors (or --sent and --received)"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -38,20 +41,13 @@ def arguments(
 ) -> dict[str, Any]:
     """``channel``, ``burst_length``, ``noise`` and ``errors``, as far as given or implied."""
     paths = recorded(args)
-    name = args.channel or (
-        "replay" if paths else "burst" if args.burst_length is not None else default
-    )
-    name = name or (None if args.noise is None else "columns")
+    name, burst = args.channel, args.burst_length is not None
+    if name or paths or burst or default or args.noise is not None:
+        name = name_of(name, burst=burst, replay=bool(paths), words=_FLAGS)
     if name and isinstance(code, ConcatenatedCode):
         raise ValueError(
             f"{args.code} has an inner code, and so its own channel; for {name}, use its outer code"
         )
-    for flag, given, owner in (
-        ("--burst-length", args.burst_length is not None, "burst"),
-        ("--errors, or --sent and --received", bool(paths), "replay"),
-    ):
-        if given != (name == owner):
-            raise ValueError(f"--channel {name} {'cannot take' if given else 'needs'} {flag}")
     found = {"channel": name, "burst_length": args.burst_length, "noise": args.noise}
     if paths and isinstance(code, IRSCode):
         found["errors"], remarks = read_errors(code, paths, args.format)

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import ConcatenatedCode, IRSCode, plots
-from irsfec.code import BASES, adapted
 from irsfec.codefile import load_code
 from irsfec.concatenated import DEFAULT_SOFT_BITS
 from irsfec.concatenated.code import MAX_SEED, outer_of
 from irsfec.concatenated.quantizer import DEFAULT_POSITIONS
+from irsfec.description import BASES, adapted
 from irsfec.files import FRAMINGS, SEQUENCES, Request
-from irsfec.policy import Policy
 from irsfec.result import ALL_MODES
+from irsfec.rules.policy import Policy
 from irsfec_hdl.options import INNER
 
 HARDWARE = (

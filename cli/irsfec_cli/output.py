@@ -13,7 +13,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from irsfec import storage
+from irsfec.common import storage
 
 _LOG_SECONDS = 10.0
 

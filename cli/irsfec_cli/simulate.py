@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from irsfec import ConcatenatedCode, IRSCode, plots
+from irsfec.channels.links import CHANNELS
 from irsfec.codefile import to_table
 from irsfec.concatenated import DEFAULT_SOFT_BITS, INNER_DECODERS
 from irsfec.concatenated.quantizer import chase_positions, soft_width
-from irsfec.links import CHANNELS
 from irsfec.result import ALL_MODES, MODES
 
 from . import links, options, output

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import FrameType
 from typing import BinaryIO, TextIO
 
-from irsfec import storage
+from irsfec.common import storage
 from irsfec.files import BITWISE, FORMATS, TEXT_FORMATS
 
 from . import options, output

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from irsfec import checks
+from irsfec.common import checks
 
 from . import options, output
 

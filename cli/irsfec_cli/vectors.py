@@ -6,9 +6,9 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from irsfec import storage
+from irsfec.channels.links import CHANNELS
+from irsfec.common import storage
 from irsfec.concatenated.code import outer_of
-from irsfec.links import CHANNELS
 
 from . import links, options, output
 

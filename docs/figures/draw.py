@@ -14,8 +14,9 @@ from claims import Simulated, Table
 from inner_loss import POINTS, Decoder, draw_losses, losses
 from measure import CHECKPOINTS, Name, measure, measure_chase
 
-from irsfec import preset, storage
+from irsfec import preset
 from irsfec.bounds import awgn_bounds, failure_bound, guaranteed_gain, miscorrection_bound
+from irsfec.common import storage
 from irsfec.concatenated import DEFAULT_SOFT_BITS, quantizer_step
 from irsfec.concatenated.quantizer import DEFAULT_POSITIONS, MAX_POSITIONS
 from irsfec.plots import Curve, Kind, save_plot

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from irsfec import preset, storage
+from irsfec import preset
+from irsfec.common import storage
 from irsfec.concatenated import DEFAULT_SOFT_BITS, InnerDecoder
 from irsfec.simulation import simulate
 

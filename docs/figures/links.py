@@ -12,11 +12,11 @@ from claims import Table
 from measure import CHECKPOINTS
 
 from irsfec import IRSCode, preset
-from irsfec.belief import TRIAL_RISK
-from irsfec.forecast import most_trials
-from irsfec.links import CHANNELS, channel_of
+from irsfec.channels.links import CHANNELS, channel_of
 from irsfec.plots import Curve, save_plot
 from irsfec.result import ALL_MODES, Mode
+from irsfec.rules.belief import TRIAL_RISK
+from irsfec.rules.forecast import most_trials
 from irsfec.simulation import Result, simulate
 
 #: The standard decoder first.

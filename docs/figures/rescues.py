@@ -12,6 +12,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from irsfec import IRSCode, channels, preset
+from irsfec.channels.patterns import places
 from irsfec.concatenated.code import outer_of
 
 Array = NDArray[Any]
@@ -68,7 +69,7 @@ def errors_of(
     if columns:
         counts = rng.integers(columns[0], columns[1] + 1, frames)
         errors ^= channels.column_errors(code, rng, frames, counts)
-    errors[:, 0][channels.places(rng, frames, code.n, row, None)] = rng.integers(1, q, frames * row)
+    errors[:, 0][places(rng, frames, code.n, row, None)] = rng.integers(1, q, frames * row)
     return errors
 
 
@@ -118,13 +119,13 @@ def _pattern(
     if kind == "sparse columns":
         errors *= rng.random(errors.shape) < 1.5 / code.depth
     if kind == "two rows with equal errors":
-        errors[:, :2] = (noise * channels.places(rng, frames, code.n, code.t_max, None))[:, None]
+        errors[:, :2] = (noise * places(rng, frames, code.n, code.t_max, None))[:, None]
     else:
         errors[:, 0] = noise
     if not flags:
         return errors, None
     erased = np.zeros(errors.shape, np.bool_)
-    erased[:, 0] = channels.places(rng, frames, code.n, flags, None)
+    erased[:, 0] = places(rng, frames, code.n, flags, None)
     return errors, erased
 
 

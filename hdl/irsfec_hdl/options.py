@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Literal
 
-from irsfec import ConcatenatedCode, IRSCode, checks
+from irsfec import ConcatenatedCode, IRSCode
+from irsfec.common import checks
 from irsfec.concatenated.quantizer import InnerDecoder, chase_positions, soft_width
-from irsfec.policy import Policy
 from irsfec.result import Mode
+from irsfec.rules.policy import Policy
 
 from .ranges import CodeRange
 from .shape import COLUMN, Shape, synthesis_clocks
@@ -19,6 +21,7 @@ MIN_M, MAX_M, MAX_DEPTH, MAX_PARITY, MAX_ENGINES = 3, 12, 256, 128, 64
 #: The most rows that the stages hold side by side, in whole columns.
 MAX_COLUMN = 16
 MAX_BEAT = 256
+_BEATS: dict[str, int | str] = {"symbol": 1, "column": "column"}
 #: A frame of several columns a clock lasts at least this many clocks.
 MIN_CLOCKS = 3
 #: A receiver's inner decoders, and the model's name for each.
@@ -99,7 +102,7 @@ class HardwareOptions:
         for name in ("max_latency", "min_n", "min_parity", "line_rate_n"):
             if (value := getattr(self, name)) is not None:
                 vars(self)[name] = checks.integer(name, value, 1)
-        object.__setattr__(self, "beat", _beat(self.beat))
+        object.__setattr__(self, "beat", parse_beat(self.beat, _BEATS, MAX_BEAT))
         if not isinstance(self.inner, str) or self.inner not in INNER:
             raise ValueError(f"inner must be soft or hard, or chase, not {self.inner!r}")
         if self.positions is not None:
@@ -170,14 +173,13 @@ class HardwareOptions:
         return COLUMN if shape.phases > 1 and self.erasures and core == "decoder" else shape
 
 
-def _beat(beat: int | str) -> int | str:
-    if not isinstance(beat, str):
-        return checks.integer("beat", beat, 1, MAX_BEAT)
-    if beat == "symbol" or re.fullmatch("[0-9]{1,9}", beat):
-        return _beat(1 if beat == "symbol" else int(beat))
-    if beat != "column":
-        raise ValueError(f"beat must be a number, symbol or column for our cores, not {beat!r}")
-    return beat
+def parse_beat(beat: int | str, names: Mapping[str, int | str], most: int) -> int | str:
+    """``--beat``: a number of symbols, also as text, or what one of these names stands for."""
+    if isinstance(beat, str) and not re.fullmatch("[0-9]{1,9}", beat):
+        if beat not in names:
+            raise ValueError(f"beat must be one of {', '.join(names)}, or a number, not {beat!r}")
+        return names[beat]
+    return checks.integer("beat", int(beat) if isinstance(beat, str) else beat, 1, most)
 
 
 def check_inner(code: IRSCode | ConcatenatedCode, options: HardwareOptions) -> None:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from irsfec import IRSCode, checks
+from irsfec import IRSCode
+from irsfec.common import checks
 
 
 @dataclass(frozen=True)

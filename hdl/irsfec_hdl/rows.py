@@ -9,7 +9,7 @@ from typing import Any
 from amaranth.lib import data
 
 from irsfec import IRSCode
-from irsfec.code import max_radius
+from irsfec.description import max_radius
 from irsfec.reference import locator_terms
 
 from .ranges import CodeRange

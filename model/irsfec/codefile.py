@@ -11,11 +11,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from . import checks
-from .code import MAX_DEPTH, IRSCode, arguments
+from .code import IRSCode
+from .common import checks
+from .common.text import read_document
 from .concatenated import ConcatenatedCode, InnerCode, inner_preset
-from .concatenated.inner import generator_strings
-from .files import read_document
+from .concatenated.linear import generator_strings
+from .description import MAX_DEPTH, arguments
 from .presets import preset, preset_names
 
 _MAX_CHARACTERS = 1 << 19  # room for the largest generator matrix, as lists of numbers

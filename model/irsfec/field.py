@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from . import checks
+from .common import checks
 
 MIN_M, MAX_M = 2, 16
 

@@ -11,13 +11,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from .bounds.logs import FLOOR
-from .storage import replacing
+from .channels.links import EBN0_AXIS
+from .common.storage import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-EBN0_AXIS = "$E_b/N_0$ (dB)"
-COLUMN_AXIS = "column error probability"
 
 Kind = Literal["counted", "estimated", "upper", "lower", "wrong"]
 

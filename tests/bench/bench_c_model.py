@@ -12,7 +12,7 @@ import numpy as np
 
 from irsfec import preset
 from irsfec.channels import column_errors
-from irsfec.code import rows_of
+from irsfec.description import rows_of
 from irsfec_hdl import HardwareOptions
 from support import c_model, libfec
 from support.codes import random_codewords

@@ -12,7 +12,7 @@ import numpy as np
 from irsfec import preset
 from irsfec.channels import column_errors
 from irsfec.files import Stream, to_wire
-from irsfec.files.stream import MARKER
+from irsfec.files.layout.stream import MARKER
 from support.codes import random_codewords
 from support.measure import Figure, cpu_seconds
 

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from irsfec import preset
-from irsfec.links import channel_of, viterbi
+from irsfec.channels import viterbi
+from irsfec.channels.links import channel_of
 from irsfec.simulation import simulate
 from support import libfec
 from support.codes import random_codewords

@@ -11,8 +11,8 @@ from concurrent.futures import ProcessPoolExecutor
 from os import cpu_count
 from pathlib import Path
 
-from irsfec import storage
 from irsfec.codefile import load_code
+from irsfec.common import storage
 from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.synthesis import measure

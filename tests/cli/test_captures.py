@@ -9,8 +9,8 @@ import pytest
 
 from irsfec.codefile import load_code
 from irsfec.files import Capture, Request, to_wire
-from irsfec.files.effort import Effort
-from irsfec.files.synchronizer import synchronize
+from irsfec.files.finding.effort import Effort
+from irsfec.files.finding.synchronizer import synchronize
 from support.codes import random_messages
 
 RS = "dvb,n=255,k=223"

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from irsfec import preset, preset_names
-from irsfec.belief import default_risk
 from irsfec.bounds import miscorrection_bound
+from irsfec.rules.belief import default_risk
 from irsfec_cosim.vectors import read_set
 from irsfec_hdl import HardwareOptions
 from support.shell import shell

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from irsfec import preset
+from irsfec.channels.links import channel_of
 from irsfec.files import to_wire
-from irsfec.links import channel_of
 from irsfec.result import ALL_MODES
 from irsfec_cosim.vectors import read_set
 from support.codes import random_codewords

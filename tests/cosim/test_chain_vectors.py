@@ -9,8 +9,8 @@ from scipy import stats
 
 from irsfec import preset
 from irsfec.channels import noise_sigma
+from irsfec.common.draws import Draws
 from irsfec.concatenated import quantizer_step
-from irsfec.draws import Draws
 from irsfec_cosim.vectors import (
     captured_set,
     directed_set,

@@ -10,7 +10,7 @@ import pytest
 
 from irsfec import IRSCode, Reason, preset
 from irsfec.codefile import load_code
-from irsfec.policy import Policy
+from irsfec.rules.policy import Policy
 from irsfec_cosim import check_core, cosimulate
 from irsfec_cosim.bundle import write_bundle
 from irsfec_cosim.judge.dumps import check_counts, check_output, check_status

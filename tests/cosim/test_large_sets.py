@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from irsfec import IRSCode, storage
+from irsfec import IRSCode
 from irsfec.codefile import load_code
+from irsfec.common import storage
 from irsfec_cli.main import main
 from irsfec_cosim.judge.dumps import check_output
 from irsfec_cosim.vectors import (

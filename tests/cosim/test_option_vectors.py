@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from irsfec import Reason, preset
-from irsfec.code import max_radius
+from irsfec.description import max_radius
 from irsfec_cosim.vectors import directed_set
 from irsfec_hdl import HardwareOptions
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from irsfec import IRSCode
-from irsfec.policy import Policy
+from irsfec.rules.policy import Policy
 from irsfec_cli import output
 from irsfec_cli.main import _parser, main
 from irsfec_cosim import check_core, read_settings

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from irsfec import IRSCode, Reason, preset
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 from irsfec.files import to_wire
 from irsfec.reference.polynomial import evaluate
 from irsfec.result import MODES

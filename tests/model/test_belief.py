@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from rescues import errors_of, rescues
 
 from irsfec import IRSCode, Reason, channels, preset
-from irsfec.belief import default_risk, rule_of
 from irsfec.bounds.hybrid import hybrid_bound
-from irsfec.policy import Policy
 from irsfec.result import ALL_MODES
+from irsfec.rules.belief import default_risk, rule_of
+from irsfec.rules.policy import Policy
 from support.codes import generators, random_code
 
 DEEP = IRSCode(m=5, n=31, k=(23, 22, 23, 23, 21, 23), poly=0x25, first_root=(0, 1, 2, 0, 0, 5))

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from irsfec import IRSCode, preset, preset_names
-from irsfec.code import arguments
+from irsfec.description import arguments
 from irsfec.reference import generator_polynomial
 from support.codes import codes
 

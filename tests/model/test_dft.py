@@ -7,7 +7,7 @@ from hypothesis import given
 from irsfec import IRSCode, preset
 from irsfec.batch.linear import TABLE_BYTES, table_bytes
 from irsfec.channels import column_errors
-from irsfec.code import root_power, wire_bases
+from irsfec.description import root_power, wire_bases
 from irsfec.field import linear_map
 from irsfec.reference.polynomial import evaluate
 from support.codes import codes, generators, random_messages

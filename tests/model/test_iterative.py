@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 from irsfec import IRSCode, preset
-from irsfec.belief import TRIAL_RISK, trial_columns
-from irsfec.forecast import most_trials
-from irsfec.links import channel_of
+from irsfec.channels.links import channel_of
+from irsfec.rules.belief import TRIAL_RISK, trial_columns
+from irsfec.rules.forecast import most_trials
 from irsfec.simulation import simulate
 from irsfec_hdl import HardwareOptions
 from support.codes import generators, random_code, random_codewords

@@ -7,7 +7,7 @@ import pytest
 
 from irsfec import IRSCode, preset
 from irsfec.channels import column_errors
-from irsfec.code import arguments
+from irsfec.description import arguments
 
 
 def read_frames(path, code):

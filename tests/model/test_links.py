@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from irsfec import IRSCode, preset
-from irsfec.channels import noise_sigma
-from irsfec.links import channel_of, viterbi
+from irsfec.channels import noise_sigma, viterbi
+from irsfec.channels.links import channel_of
 from irsfec.simulation import simulate
 from support import libfec
 

@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib import metadata
 from pathlib import Path
 
-from irsfec import storage
+from irsfec.common import storage
 
 from . import SECTIONS
 from .section import report

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Sequence
 
 from irsfec import Reason
-from irsfec.policy import ASSUMPTION
+from irsfec.rules.policy import ASSUMPTION
 
 from ..interface import frame_timing
 from .contents import Bundle, Core, bit_range

@@ -7,10 +7,10 @@ from importlib import resources
 from itertools import accumulate
 from operator import lshift
 
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 
 from ..devices.scenarios import full_buffers, wrong_tlast
-from ..harness.plan import BESIDE
+from ..episodes import BESIDE
 from ..interface import Interface, frame_timing
 from ..vectors.layout import COUNTS
 from .contents import Bundle, Core, Port

@@ -6,7 +6,8 @@ import dataclasses
 from pathlib import Path
 from typing import Any
 
-from irsfec import ConcatenatedCode, IRSCode, storage
+from irsfec import ConcatenatedCode, IRSCode
+from irsfec.common import storage
 from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.export.design import FORMAT as RTL_FORMAT

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 
-from ..harness.plan import Record
+from ..episodes import Record
 from ..interface import Interface
 from ..simulators import Design
 from ..vectors.layout import Layout, join

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from irsfec import Reason
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
+from irsfec.description import in_message
 
 from ..interface import Beats, Interface, Named, frame_timing, in_wire_order
 from ..vectors import VectorSet
@@ -123,7 +124,7 @@ class Feed:
         """Which of the input's symbols count. An encoder ignores those past a row's k."""
         if own.decodes:
             return np.ones(own.input.symbols, int)
-        return in_wire_order(np.arange(max(own.outer.k)) < np.array(own.outer.k)[:, None])
+        return in_wire_order(in_message(own.outer))
 
 
 def output_beats(own: Interface, words: Sequence[int], user: list[int]) -> dict[str, list[int]]:

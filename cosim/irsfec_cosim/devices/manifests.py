@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from irsfec import ConcatenatedCode, IRSCode, storage
+from irsfec import ConcatenatedCode, IRSCode
 from irsfec.codefile import to_table
+from irsfec.common import storage
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.export.design import FORMAT as RTL_FORMAT
 

@@ -6,9 +6,9 @@ import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 
-from ..harness.plan import AFTER_VALID, Episode, Phase
+from ..episodes import AFTER_VALID, Episode, Phase
 from .device import Exchange, Load
 
 #: Every frame runs at line rate. Each other scenario takes about this many clocks' worth of

@@ -10,10 +10,11 @@ from importlib import resources
 from pathlib import Path
 from textwrap import wrap
 
-from irsfec import ConcatenatedCode, IRSCode, storage
-from irsfec.code import wire_bases
+from irsfec import ConcatenatedCode, IRSCode
 from irsfec.codefile import load_code
+from irsfec.common import storage
 from irsfec.concatenated.code import outer_of
+from irsfec.description import wire_bases
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.options import check_limits
 

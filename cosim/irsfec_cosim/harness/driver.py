@@ -21,9 +21,9 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 
-from .plan import (
+from ..episodes import (
     AFTER_VALID,
     BESIDE,
     CLOCK_NS,

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 
 from ..devices.device import Device
 from ..devices.scenarios import SCENARIOS, Trial
+from ..episodes import Plan, Record
 from ..judge.compare import Mismatch, check
 from ..simulators import Simulator, Workspace
-from .plan import Plan, Record
 
 
 @dataclass(frozen=True)

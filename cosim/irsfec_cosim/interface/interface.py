@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from irsfec import ConcatenatedCode, IRSCode, checks
+from irsfec import ConcatenatedCode, IRSCode
 from irsfec.concatenated.code import outer_of
+from irsfec.description import in_message
 from irsfec_hdl import HardwareOptions, status
+from irsfec_hdl.options import parse_beat
 from irsfec_hdl.ranges import CodeRange
 
 from .beats import Array, Beats
@@ -43,11 +45,7 @@ def in_wire_order(frames: Array) -> Array:
 def beat_symbols(beat: int | str, code: IRSCode, symbols: int) -> int:
     """The number that ``--beat`` stands for, on a port that carries this many symbols a frame."""
     named = {"symbol": 1, "column": code.depth, "word": symbols}
-    if isinstance(beat, str) and not beat.isdecimal():
-        if beat not in named:
-            raise ValueError(f"beat must be one of {', '.join(named)}, or a number, not {beat!r}")
-        return named[beat]
-    return checks.integer("beat", int(beat) if isinstance(beat, str) else beat, 1, 1 << 20)
+    return int(parse_beat(beat, named, 1 << 20))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -228,8 +226,7 @@ class Interface:
         """What leaves an encoder or a decoder of ``(..., depth, n)`` words, in wire order."""
         code = self.outer
         if self.decodes and self.message_only:
-            length = max(code.k)
-            words = words[..., :length] * (np.arange(length) < np.array(code.k)[:, None])
+            words = words[..., : max(code.k)] * in_message(code)
         return in_wire_order(words)
 
     def statuses(self, verdicts: Array | int) -> Array:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..devices.device import Device, Exchange, Seen
 from ..devices.scenarios import Trial
-from ..harness.plan import Record
+from ..episodes import Record
 from ..interface import Interface
 from ..vectors.layout import Layout
 

@@ -10,8 +10,8 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from irsfec.common.text import open_text
 from irsfec.files import SymbolReader, format_of, read_dump
-from irsfec.files.text import open_text
 
 from ..vectors import VectorSet
 from ..vectors.layout import Bits, Layout

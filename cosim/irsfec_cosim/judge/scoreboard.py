@@ -7,9 +7,10 @@ from typing import SupportsInt
 
 import numpy as np
 
-from irsfec import IRSCode, checks, reference
-from irsfec.policy import Policy
+from irsfec import IRSCode, reference
+from irsfec.common import checks
 from irsfec.result import Mode
+from irsfec.rules.policy import Policy
 from irsfec_hdl import HardwareOptions
 
 from ..interface import Interface, beat_symbols

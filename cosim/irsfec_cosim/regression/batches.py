@@ -15,8 +15,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.random import Generator
 
-from irsfec import checks
-from irsfec.draws import Draws
+from irsfec.common import checks
+from irsfec.common.draws import Draws
 from irsfec.simulation.workers import log_warning, start_workers
 
 from .prepared import Lease

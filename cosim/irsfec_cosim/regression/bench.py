@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from irsfec_hdl import generate
 
-from ..harness.plan import BESIDE
+from ..episodes import BESIDE
 from ..simulators import Design
 from ..simulators.base import call
 from ..simulators.verilator import Verilator

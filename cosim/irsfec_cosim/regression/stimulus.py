@@ -9,8 +9,10 @@ import numpy as np
 from numpy.random import Generator
 
 from irsfec import ConcatenatedCode, IRSCode, channels
+from irsfec.channels.patterns import places
 from irsfec.concatenated import quantize
-from irsfec.policy import Policy
+from irsfec.description import in_message
+from irsfec.rules.policy import Policy
 
 from ..interface.beats import Array, Beats
 from .ports import Batch, Ports
@@ -69,7 +71,7 @@ def random_messages(code: IRSCode, rng: Generator, count: int) -> Array:
     """``(frames, depth, max k)``, with zeros past a shorter row's k."""
     length = max(code.k)
     messages = rng.integers(0, 1 << code.m, (count, code.depth, length), code.dtype)
-    return messages * (np.arange(length) < np.array(code.k)[:, None])
+    return messages * in_message(code)
 
 
 def damaged(
@@ -114,8 +116,8 @@ def _errors(code: IRSCode, rng: Generator, share: Array, policy: Policy) -> Arra
     sparse, scattered, bursts = kind == 0, kind == 1, kind == 2
     errors[sparse] *= rng.integers(0, 2, errors[sparse].shape, code.dtype)
     radii = share[scattered, None] * np.array(code.parity) / 2 + 1.5
-    places = _in_each_row(code, rng, (rng.random(radii.shape) * radii).astype(int))
-    errors[scattered] = places * rng.integers(1, 1 << code.m, places.shape, code.dtype)
+    wrong = _in_each_row(code, rng, (rng.random(radii.shape) * radii).astype(int))
+    errors[scattered] = wrong * rng.integers(1, 1 << code.m, wrong.shape, code.dtype)
     errors[bursts] = noisy_bursts(code, rng, share[bursts] * longest)
     return errors
 
@@ -126,14 +128,14 @@ def noisy_bursts(code: IRSCode, rng: Generator, columns: Array) -> Array:
     lengths = ((columns - 4 * rng.random(count)) * code.depth)[:, None]
     offsets = np.arange(size) - rng.random((count, 1)) * (size - lengths)
     wrong = (offsets >= 0) & (offsets < lengths)
-    wrong |= channels.places(rng, count, size, np.minimum(rng.integers(0, 4, count), size), None)
+    wrong |= places(rng, count, size, np.minimum(rng.integers(0, 4, count), size), None)
     wire = wrong * rng.integers(0, 1 << code.m, wrong.shape, code.dtype)
     return wire.reshape(count, code.n, code.depth).swapaxes(1, 2)
 
 
 def _in_each_row(code: IRSCode, rng: Generator, counts: Array) -> Array:
     """``(frames, depth, n)`` flags, with ``counts[frame, row]`` of them set in each row."""
-    flags = channels.places(rng, counts.size, code.n, np.minimum(counts, code.n).ravel(), None)
+    flags = places(rng, counts.size, code.n, np.minimum(counts, code.n).ravel(), None)
     return flags.reshape(*counts.shape, code.n)
 
 

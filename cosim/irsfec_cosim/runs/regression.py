@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from irsfec import ConcatenatedCode, IRSCode, checks
+from irsfec import ConcatenatedCode, IRSCode
 from irsfec.codefile import to_table
+from irsfec.common import checks
 from irsfec.simulation.workers import check_workers, log_warning
 from irsfec_hdl import HardwareOptions, generate
 from irsfec_hdl.export.design import core_names

@@ -18,9 +18,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from irsfec import storage
+from irsfec.common import storage
 
-from ..harness.plan import FOLDER_VARIABLE, PLAN_FILE, RECORDS_FILE, Plan, Record
+from ..episodes import FOLDER_VARIABLE, PLAN_FILE, RECORDS_FILE, Plan, Record
 from .watch import WATCHED, watch
 
 WAVES_FILE = "waves.vcd"

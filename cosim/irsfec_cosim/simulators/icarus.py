@@ -9,7 +9,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..harness.plan import Plan
+from ..episodes import Plan
 from .base import WAVES_FILE, Command, Design, Port, Simulator, SimulatorError, call, find_tool
 from .watch import WATCHED
 

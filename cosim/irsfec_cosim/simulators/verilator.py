@@ -19,7 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from ..harness.plan import Plan
+from ..episodes import Plan
 from .base import WAVES_FILE, Command, Design, Port, Simulator, SimulatorError, call, find_tool
 from .watch import WATCHED
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsfec import IRSCode
-from irsfec.code import arguments, wire_bases
+from irsfec.description import arguments, wire_bases
 from irsfec.field import CCSDS_POLY, is_primitive, linear_map
 
 #: Above this m, trying every primitive polynomial would take more than a moment.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from irsfec import IRSCode
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 
 from ..devices.device import Exchange, Load
 from ..devices.scenarios import LINE_RATE, SCENARIOS
@@ -20,13 +20,13 @@ from .bench import volume
 from .bench.frames import Frames
 from .bench.player import Player
 from .bench.trials import Run, Setup, in_order, measured_clocks
-from .ports.roles import check_options, check_widths, wirings
 from .ports.wiring import Wiring
 from .readings import doubts
 from .readings.evidence import works
 from .readings.guesses import Guesses
 from .readings.search import Finding, Search
 from .readings.timing import slower
+from .roles import check_options, check_widths, wirings
 from .settings import Settings, as_options, pins_of
 from .sources.top import compile_top
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from irsfec import checks, storage
 from irsfec.codefile import from_table, load_code
-from irsfec.files import read_document
+from irsfec.common import checks, storage
+from irsfec.common.text import read_document
 
 from ..interface import Interface
 from ..interface.interface import CHOICES

@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from irsfec import ConcatenatedCode, IRSCode, checks
+from irsfec import ConcatenatedCode, IRSCode
 from irsfec.channels import noise_sigma
+from irsfec.channels.links import Replay, channel_of
+from irsfec.common import checks
+from irsfec.common.draws import Draws
 from irsfec.concatenated.code import outer_of
-from irsfec.draws import Draws
-from irsfec.links import Replay, channel_of
 from irsfec_hdl import HardwareOptions
 
 from .cases import (

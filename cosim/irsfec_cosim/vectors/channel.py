@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsfec import ConcatenatedCode
+from irsfec.common.draws import Draws
 from irsfec.concatenated import bits_to_columns, quantizer_step
-from irsfec.draws import Draws
 from irsfec_hdl import HardwareOptions
 from irsfec_hdl.options import INNER
 

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from irsfec.code import arguments
+from irsfec.description import arguments
 
 from .layout import Bits, Layout
 from .streams import streams

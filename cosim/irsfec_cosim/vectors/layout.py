@@ -221,15 +221,3 @@ def by_round(sequences: Sequence[Sequence[int]], rounds: int, m: int) -> dict[st
 def beats(rows: Sequence[Sequence[int]], m: int) -> list[int]:
     """A frame's columns as ``tdata`` words."""
     return [join(column, m) for column in zip(*rows, strict=True)]
-
-
-def message_bits(code: IRSCode) -> list[int]:
-    """For each of the first max k columns, the bits that belong to the message."""
-    return [join((code.field.order * (i < k) for k in code.k), code.m) for i in range(max(code.k))]
-
-
-def delivered(code: IRSCode, options: HardwareOptions, columns: list[int]) -> list[int]:
-    """What the decoder puts out of a frame's n columns."""
-    if not options.message_only:
-        return columns
-    return [column & bits for column, bits in zip(columns, message_bits(code), strict=False)]

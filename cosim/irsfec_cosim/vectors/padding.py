@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsfec import IRSCode
-from irsfec.code import root_power
-from irsfec.policy import Policy
+from irsfec.description import root_power
 from irsfec.reference import Solution, Trace, locator_terms, synthesize
 from irsfec.reference.decoder import shortened_syndromes, syndromes
 from irsfec.reference.polynomial import evaluate
+from irsfec.rules.policy import Policy
 
 
 def padded_trace(

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsfec import IRSCode
-from irsfec.code import root_power, wire_bases
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
+from irsfec.description import root_power, wire_bases
 from irsfec.field import linear_map
 from irsfec.files import to_frames
 from irsfec.reference.decoder import error_values

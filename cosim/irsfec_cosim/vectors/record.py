@@ -11,11 +11,13 @@ import numpy as np
 from irsfec import ConcatenatedCode, IRSCode
 from irsfec.concatenated.binary import to_rows
 from irsfec.concatenated.code import outer_of
+from irsfec.description import in_message
 from irsfec.reference import Solution, Trace
 from irsfec_hdl import HardwareOptions, status
 
+from ..interface import Interface
 from .channel import Channel
-from .layout import CODES, Layout, beats, by_round, delivered, join, layouts
+from .layout import CODES, Layout, beats, by_round, join, layouts
 from .padding import padded_trace
 from .vectorset import Frame, VectorSet
 
@@ -57,15 +59,15 @@ def _words(
     """One frame's words in each of the outer code's tables."""
     m, own = code.m, frame.code or code
     trace = _trace(code, options, frame, (0, code.n - own.n))
-    sent = frame.sent.tolist()
-    message = [row[:k] + [0] * (max(own.k) - k) for row, k in zip(sent, own.k, strict=True)]
+    sent, message = frame.sent.tolist(), (frame.sent[:, : max(own.k)] * in_message(own)).tolist()
+    port = Interface.ours("decoder", own, replace(options, min_n=None, min_parity=None))
     row_failed = [not ok for ok in trace.row_ok] if options.mode != "collaborative" else []
     words = {
         "codes": [join([own.n, max(own.parity)], CODES["parity"].low)],
         "encoder_in": beats(message, m),
         "encoder_out": beats(sent, m),
         "decoder_in": beats(frame.received.tolist(), m),
-        "decoder_out": delivered(own, options, beats(trace.codeword, m)),
+        "decoder_out": port.output.words(port.delivered(np.array(trace.codeword))),
         "status": [status.pack(trace.reason, len(trace.error_columns), row_failed)],
     }
     if options.counts:

@@ -10,8 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from irsfec import checks, storage
 from irsfec.codefile import from_table, to_table
+from irsfec.common import checks, storage
 from irsfec.concatenated.code import outer_of
 from irsfec_hdl import HardwareOptions
 

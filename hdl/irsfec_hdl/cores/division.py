@@ -8,7 +8,7 @@ from operator import xor
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from irsfec import IRSCode
-from irsfec.code import root_power, wire_bases
+from irsfec.description import root_power, wire_bases
 from irsfec.field import linear_map
 
 from ..gf import Arithmetic, symbols

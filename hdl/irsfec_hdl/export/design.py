@@ -11,10 +11,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from irsfec import ConcatenatedCode, IRSCode, storage
-from irsfec.code import arguments
+from irsfec import ConcatenatedCode, IRSCode
 from irsfec.codefile import to_table
+from irsfec.common import storage
 from irsfec.concatenated.code import outer_of
+from irsfec.description import arguments
 
 from ..options import HardwareOptions, check_beat, check_inner
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from irsfec.belief import Rule
+from irsfec.rules.belief import Rule
 
 from ..options import HardwareOptions
 from ..rows import RowGroup

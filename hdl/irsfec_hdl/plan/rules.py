@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from irsfec.belief import column_needs, row_needs, weak_risk, zero_evidence
-from irsfec.code import max_radius
-from irsfec.policy import Policy
+from irsfec.description import max_radius
+from irsfec.rules.belief import column_needs, row_needs, weak_risk, zero_evidence
+from irsfec.rules.policy import Policy
 
 from ..ranges import CodeRange
 
-#: The evidence that a :class:`irsfec.belief.Rule` asks for, by field, each as a tuple.
+#: The evidence that a :class:`irsfec.rules.belief.Rule` asks for, by field, each as a tuple.
 Needs = Mapping[str, tuple[int, ...]]
 
 

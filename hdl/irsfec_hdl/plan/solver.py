@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from irsfec.belief import Rule
-from irsfec.code import root_power
+from irsfec.description import root_power
+from irsfec.rules.belief import Rule
 
 from ..gf import inverter_latency, power_latency, product_power_latency
 from ..rows import RowGroup

@@ -8,7 +8,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, ValueLike
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from irsfec.belief import Rule
+from irsfec.rules.belief import Rule
 
 from ..gf import symbols
 from ..plan import Rules, SolverPlan
@@ -30,7 +30,7 @@ REFUSALS = data.StructLayout({"scattered": 1, "adjoining": 1})
 
 
 class Belief(wiring.Component):
-    """Weighs a frame's values by :class:`irsfec.belief.Rule`, in three steps.
+    """Weighs a frame's values by :class:`irsfec.rules.belief.Rule`, in three steps.
 
     While a job's values come, each row notes which of the located columns it changes. The rows
     then pass one by one: each adds its evidence to those columns, and shows that they cannot have

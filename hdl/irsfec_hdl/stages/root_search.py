@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from irsfec.code import root_power
+from irsfec.description import root_power
 
 from ..gf import Arithmetic, symbols
 from ..plan import SolverPlan

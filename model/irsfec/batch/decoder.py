@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..belief import Rule
-from ..code import IRSCode
-from ..policy import Policy
+from ..description import Description
 from ..result import DecodeResult, Mode, Reason
+from ..rules.belief import Rule
+from ..rules.policy import Policy
 from .error_values import correct
 from .iterative import iterate
 from .kernel import Array, chunks, plain
@@ -19,7 +19,9 @@ from .synthesizer import shorten, synthesize
 from .tables import CACHED_CODES, tables_of
 
 
-def decode(code: IRSCode, word: Array, erasures: Array | None, mode: Mode | Policy) -> DecodeResult:
+def decode(
+    code: Description, word: Array, erasures: Array | None, mode: Mode | Policy
+) -> DecodeResult:
     """Decode frames of shape ``(..., depth, n)``."""
     policy = Policy.of(mode)
     received = word.reshape(-1, code.depth, code.n)
@@ -48,7 +50,7 @@ def decode(code: IRSCode, word: Array, erasures: Array | None, mode: Mode | Poli
 
 
 def _iterate(
-    code: IRSCode,
+    code: Description,
     policy: Policy,
     received: Array,
     erased: Array | None,
@@ -58,7 +60,7 @@ def _iterate(
 ) -> None:
     """Bring the ``fields`` of these frames, which hybrid mode has lost, up to date."""
 
-    def solve(part: IRSCode, words: Array, flags: Array) -> tuple[Array, Array]:
+    def solve(part: Description, words: Array, flags: Array) -> tuple[Array, Array]:
         found = _decode(part, policy, words, flags, together=True)
         return found["codeword"], found["ok"]
 
@@ -80,7 +82,7 @@ def _iterate(
 
 
 def _decode(
-    code: IRSCode, policy: Policy, received: Array, erased: Array | None, *, together: bool
+    code: Description, policy: Policy, received: Array, erased: Array | None, *, together: bool
 ) -> dict[str, Array]:
     """The fields of the result but the message, with all rows solved together or each alone."""
     frames, rule = len(received), policy.rule(code, erased is not None) if together else None
@@ -132,7 +134,7 @@ def _bits(codeword: Array, received: Array) -> Array:
 class _Decoder:
     """The constants of one code's stages. It holds no state, so threads can share it."""
 
-    def __init__(self, code: IRSCode) -> None:
+    def __init__(self, code: Description) -> None:
         self._code = code
         self._tables = tables = tables_of(code)
         self._parity = np.array(code.parity, np.int64)
@@ -222,7 +224,7 @@ def _limits(rule: Rule | None) -> tuple[Array, Array, int]:
     return np.array(rule.zeros, np.int64), needs, rule.row
 
 
-def _syndrome_map(code: IRSCode, row: int, budget: int) -> LinearMap:
+def _syndrome_map(code: Description, row: int, budget: int) -> LinearMap:
     tables = tables_of(code)
     starts = tables.columns * (code.first_root[row] % tables.order)
     return vandermonde(code, starts, tables.columns, code.parity[row], budget, from_wire=True)

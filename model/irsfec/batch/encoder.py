@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..code import IRSCode
+from ..description import Description
 from .kernel import Array, chunks, kernel
 from .linear import LinearMap, RowMaps, table_bytes, tabulated
 from .tables import CACHED_CODES, tables_of
 
 
-def encode(code: IRSCode, message: Array) -> Array:
+def encode(code: Description, message: Array) -> Array:
     """From ``(..., depth, max k)`` to ``(..., depth, n)``."""
     messages = message.reshape(-1, *message.shape[-2:])
     frames = np.empty((len(messages), code.depth, code.n), code.dtype)
@@ -23,11 +23,11 @@ def encode(code: IRSCode, message: Array) -> Array:
 
 
 @lru_cache(maxsize=CACHED_CODES)
-def _parity_maps(code: IRSCode) -> RowMaps:
+def _parity_maps(code: Description) -> RowMaps:
     return RowMaps(code, _parity_map)
 
 
-def _parity_map(code: IRSCode, row: int, budget: int) -> LinearMap:
+def _parity_map(code: Description, row: int, budget: int) -> LinearMap:
     """From a word that starts with the row's message to x^(n-k) message(x) mod g(x)."""
     tables = tables_of(code)
     k, parity = code.k[row], code.parity[row]

@@ -31,7 +31,7 @@ def correct(
 ) -> None:
     """Correct, in ``words``, each of ``groups`` whose locator is valid, and record the changes.
 
-    :param zeros: with the next two, a :class:`irsfec.belief.Rule` that the result must pass too.
+    :param zeros: with the next two, a ``Rule`` of belief that the result must pass too.
     :param groups: indices into ``syndromes``, ``erased``, ``words`` and ``row_error_count``, which
         start with the axes ``(groups, rows)``. ``erased`` is empty if there are no erasures.
     :param evaluations: Lambda(1/X) for each column. Like ``locators``, ``lengths`` and ``valid``,

@@ -6,18 +6,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..belief import trial_columns
-from ..code import IRSCode, rows_of
-from ..forecast import erasure_steps
-from ..policy import Policy
+from ..description import Description, rows_of
+from ..rules.belief import trial_columns
+from ..rules.forecast import erasure_steps
+from ..rules.policy import Policy
 from .kernel import Array, kernel
 
 #: Collaborative decoding of a code's frames with their erasures. It gives them, and the believed.
-Solve = Callable[[IRSCode, Array, Array], tuple[Array, Array]]
+Solve = Callable[[Description, Array, Array], tuple[Array, Array]]
 
 
 def iterate(
-    code: IRSCode,
+    code: Description,
     policy: Policy,
     received: Array,
     erased: Array,
@@ -53,7 +53,7 @@ def iterate(
 
 
 def _try(
-    code: IRSCode,
+    code: Description,
     policy: Policy,
     rows: Array,
     received: Array,

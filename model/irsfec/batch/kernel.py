@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..code import IRSCode
+from ..description import Description
 
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -40,7 +40,7 @@ def plain(array: Array, dtype: DTypeLike) -> Array:
     return contiguous if contiguous.flags.writeable else contiguous.copy()
 
 
-def chunks(code: IRSCode, frames: int) -> Iterator[slice]:
+def chunks(code: Description, frames: int) -> Iterator[slice]:
     """Slices that cover a batch of this many frames."""
     size = max(1, CHUNK_SYMBOLS // (code.depth * code.n))
     return (slice(start, start + size) for start in range(0, frames, size))

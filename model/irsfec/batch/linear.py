@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from ..code import IRSCode
+from ..description import Description
 from .kernel import Array, kernel, plain
 from .tables import span, tables_of
 
@@ -33,7 +33,9 @@ class RowMaps:
     :param build: makes the map for a row, given the bytes that it may spend on a table.
     """
 
-    def __init__(self, code: IRSCode, build: Callable[[IRSCode, int, int], LinearMap]) -> None:
+    def __init__(
+        self, code: Description, build: Callable[[Description, int, int], LinearMap]
+    ) -> None:
         alike: dict[tuple[int, int], list[int]] = {}
         for row, key in enumerate(zip(code.k, code.first_root, strict=True)):
             alike.setdefault(key, []).append(row)
@@ -54,13 +56,13 @@ class RowMaps:
             out[:, rows, place] = images.reshape(len(frames), -1, width)
 
 
-def table_bytes(code: IRSCode, inputs: int, outputs: int) -> int:
+def table_bytes(code: Description, inputs: int, outputs: int) -> int:
     """The size of the table that :func:`tabulated` would build."""
     return _tiles(code, outputs) * _TILE_BYTES * inputs * code.dtype.itemsize * 2 * 16
 
 
 def tabulated(
-    code: IRSCode, matrix: Array, *, from_wire: bool = False, to_wire: bool = False
+    code: Description, matrix: Array, *, from_wire: bool = False, to_wire: bool = False
 ) -> LinearMap:
     """The product with ``matrix`` by table. Missing inputs count as 0; extra ones are ignored."""
     tables = tables_of(code)
@@ -86,7 +88,7 @@ def tabulated(
 
 
 def vandermonde(
-    code: IRSCode,
+    code: Description,
     starts: Array,
     steps: Array,
     outputs: int,
@@ -111,7 +113,7 @@ def vandermonde(
     return apply
 
 
-def _tiles(code: IRSCode, outputs: int) -> int:
+def _tiles(code: Description, outputs: int) -> int:
     return -(-outputs * code.dtype.itemsize // _TILE_BYTES)
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..code import IRSCode, wire_bases
+from ..description import Description, wire_bases
 from .kernel import Array
 
 #: How many codes keep their tables between calls.
@@ -20,7 +20,7 @@ class Tables:
     unsigned, which spares the kernels Numba's test for a negative index.
     """
 
-    def __init__(self, code: IRSCode) -> None:
+    def __init__(self, code: Description) -> None:
         self.order = order = code.field.order
         powers = np.array(code.field.powers, np.uint16)
         self.exp = np.concatenate([powers, powers, np.zeros(2 * order + 1, np.uint16)])
@@ -38,7 +38,7 @@ class Tables:
 
 
 @lru_cache(maxsize=CACHED_CODES)
-def tables_of(code: IRSCode) -> Tables:
+def tables_of(code: Description) -> Tables:
     """The code's tables, built once."""
     return Tables(code)
 

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks
 from ..code import IRSCode
+from ..common import checks
 from .logs import Logs, log_binomial
 
 #: Term j of the inclusion-exclusion sum is under 1 / j! of the first, as n is under q.

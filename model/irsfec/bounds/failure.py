@@ -7,8 +7,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks
 from ..code import IRSCode
+from ..common import checks
 from .counting import dimension, log_codeword_share
 from .logs import log_binomial, log_sum, upper_value
 

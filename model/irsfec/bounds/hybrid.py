@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..belief import Rule
 from ..code import IRSCode
-from ..policy import Policy
+from ..rules.belief import Rule
+from ..rules.policy import Policy
 from .logs import log_binomial, log_sum, upper_value
 from .miscorrection import log_miscorrection
 from .outer import weight_bounds

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .. import checks
 from ..code import IRSCode
+from ..common import checks
 from .counting import log_codeword_shares
 from .logs import Logs, log_binomial, log_factorial, log_sum, upper_value
 

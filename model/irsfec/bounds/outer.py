@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from .. import checks
-from ..channels import check_probability
+from ..channels.patterns import check_probability
 from ..code import IRSCode
+from ..common import checks
 from .failure import log_failure
 from .logs import Logs, log_binomial, log_sum, upper_value
 from .miscorrection import log_miscorrection

@@ -3,7 +3,7 @@
 from .catalogue import inner_preset
 from .code import ConcatenatedCode
 from .inner import InnerCode
-from .mapping import bits_to_columns, columns_to_bits, from_stream, to_stream
+from .mapping import bits_to_columns, columns_to_bits
 from .quantizer import (
     DEFAULT_SOFT_BITS,
     INNER_DECODERS,
@@ -12,6 +12,7 @@ from .quantizer import (
     quantize,
     quantizer_step,
 )
+from .serial import from_stream, to_stream
 
 __all__ = [
     "DEFAULT_SOFT_BITS",

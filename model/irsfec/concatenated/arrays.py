@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import first_index
+from ..common.checks import first_index
 
 #: A sum of a word's values then stays finite.
 _MAX_MAGNITUDE = 1e300

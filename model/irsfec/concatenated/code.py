@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import checks
 from ..code import IRSCode
+from ..common import checks
 from ..result import DecodeResult, Mode
 from . import arrays
 from .inner import InnerCode

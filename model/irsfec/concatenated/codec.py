@@ -9,13 +9,13 @@ import numpy as np
 from ..batch.kernel import Array, kernel, plain
 from ..batch.tables import CACHED_CODES
 from . import binary, exhaustive, search
-from .inner import MAX_ENUMERATED, InnerCode
+from .linear import MAX_ENUMERATED, LinearCode
 
 
 class Codec:
     """The constants of one inner code. It holds no state, so threads can share it."""
 
-    def __init__(self, code: InnerCode) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self._code = code
         self._generator = _Product(code.generator)
         self._right_inverse = _Product(code.right_inverse)

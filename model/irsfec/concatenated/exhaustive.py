@@ -6,13 +6,13 @@ import numpy as np
 
 from ..batch.kernel import Array, kernel
 from . import binary, chase
-from .inner import InnerCode
+from .linear import LinearCode
 
 
 class Decoder:
     """Its methods take ``(words, n)`` and return as many bits."""
 
-    def __init__(self, code: InnerCode) -> None:
+    def __init__(self, code: LinearCode) -> None:
         words = binary.span(binary.to_rows(code.generator))
         self._codewords = _pack(binary.to_matrix(words, code.n))
 

@@ -1,21 +1,15 @@
-"""The column mapping of section VII-A, and serial bit streams."""
+"""The column mapping of section VII-A."""
 
 from __future__ import annotations
 
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import checks
 from ..code import IRSCode
+from ..common import checks
 from . import arrays
-
-if TYPE_CHECKING:
-    from bitarray import bitarray
-
-    from .code import ConcatenatedCode
 
 
 def columns_to_bits(code: IRSCode, word: ArrayLike) -> NDArray[np.uint8]:
@@ -34,30 +28,6 @@ def bits_to_columns(code: IRSCode, bits: ArrayLike) -> NDArray[np.unsignedintege
     places = (1 << np.arange(code.m)).astype(code.dtype)
     columns = (array.reshape(-1, code.m) @ places).reshape(*array.shape[:-1], code.depth)
     return np.ascontiguousarray(columns.swapaxes(-1, -2))
-
-
-def to_stream(bits: ArrayLike) -> bitarray:
-    """Frames of code bits in the order of sending. ``tobytes`` puts the first bit on top."""
-    from bitarray import bitarray
-
-    stream = bitarray(endian="big")
-    stream.pack(arrays.bits("bits", bits).tobytes())
-    return stream
-
-
-def from_stream(code: ConcatenatedCode, stream: bitarray) -> NDArray[np.uint8]:
-    """A stream of whole frames as ``(frames, outer n, inner n)`` bits."""
-    from bitarray import bitarray
-
-    if not isinstance(stream, bitarray):
-        raise ValueError(f"stream must be a bitarray, not {type(stream).__name__}")
-    size = code.outer.n * code.inner.n
-    if len(stream) % size:
-        raise ValueError(
-            f"stream has {len(stream)} bits: {len(stream) % size} more than whole frames of {size}"
-        )
-    bits = np.frombuffer(bytearray(stream.unpack()), np.uint8)
-    return bits.reshape(-1, code.outer.n, code.inner.n)
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import checks
+from ..common import checks
 from . import arrays
 
 InnerDecoder = Literal["ml", "hard", "fixed", "chase"]

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import checks
 from ..batch.kernel import Array, kernel, plain
 from ..batch.tables import CACHED_CODES, tables_of
 from ..code import IRSCode
-from ..draws import Draws
+from ..common import checks
+from ..common.draws import Draws
 
 
 class Randomizer:

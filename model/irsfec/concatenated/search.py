@@ -15,7 +15,7 @@ import numpy as np
 
 from ..batch.kernel import Array, kernel
 from . import chase, trellis
-from .inner import InnerCode
+from .linear import LinearCode
 
 #: A step of the search takes about as long as this many states of the trellis.
 _STATES_PER_STEP = 16
@@ -24,7 +24,7 @@ _STATES_PER_STEP = 16
 class Decoder:
     """Its methods take ``(words, n)`` and return as many bits."""
 
-    def __init__(self, code: InnerCode) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self._columns = trellis.check_columns(code)
         patterns = trellis.coset_leaders(code)
         weights = patterns.sum(axis=1, dtype=np.int64)

@@ -10,15 +10,15 @@ import numpy as np
 
 from ..batch.kernel import Array, kernel
 from . import binary
-from .inner import InnerCode
+from .linear import LinearCode
 
 
-def check_columns(code: InnerCode) -> Array:
+def check_columns(code: LinearCode) -> Array:
     """The syndrome of each code bit. Bit i of a syndrome belongs to row i of H."""
     return np.array(binary.to_rows(code.parity_check.T), np.uint32)
 
 
-def coset_leaders(code: InnerCode) -> Array:
+def coset_leaders(code: LinearCode) -> Array:
     """``(2^(n-k), n)`` bits: for each syndrome, the error pattern that hard decoding removes."""
     syndromes = np.arange(1 << code.n - code.k)
     return cheapest_words(check_columns(code), len(syndromes), np.ones(code.n), syndromes)

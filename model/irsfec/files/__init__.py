@@ -5,14 +5,13 @@ from .coding import decode_stream, encode_stream
 from .diagnosis import Diagnosis
 from .erasures import ErasureFlags
 from .errors import read_errors
-from .frames import to_frames, to_wire
-from .packing import BITWISE
-from .request import FRAMINGS, Request
-from .sequences import SEQUENCES
-from .stream import Stream
-from .symbols import FORMATS, SymbolReader, SymbolWriter, format_of
-from .text import read_document
-from .textfiles import TEXT_FORMATS, read_dump, read_words
+from .formats.packing import BITWISE
+from .formats.symbols import FORMATS, SymbolReader, SymbolWriter, format_of
+from .formats.textfiles import TEXT_FORMATS, read_dump, read_words
+from .layout.frames import to_frames, to_wire
+from .layout.request import FRAMINGS, Request
+from .layout.sequences import SEQUENCES
+from .layout.stream import Stream
 
 __all__ = [
     "BITWISE",
@@ -31,7 +30,6 @@ __all__ = [
     "decode_stream",
     "encode_stream",
     "format_of",
-    "read_document",
     "read_dump",
     "read_errors",
     "read_frames",

@@ -13,17 +13,17 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..policy import Policy
 from ..result import Mode
+from ..rules.policy import Policy
 from .diagnosis import Diagnosis, Sample, diagnose, find_start
-from .effort import Effort
 from .erasures import ErasureFlags
-from .frames import Batch, to_frames, to_wire
-from .framing import Checked, check, find_frames, short_frame
-from .packing import Symbols
-from .request import Request
-from .stream import PUNCTURED, Stream
-from .symbols import BLOCK_SYMBOLS, SymbolReader, check_packing
+from .finding.effort import Effort
+from .finding.framing import Checked, check, find_frames, short_frame
+from .formats.packing import Symbols
+from .formats.symbols import BLOCK_SYMBOLS, SymbolReader, check_packing
+from .layout.frames import Batch, to_frames, to_wire
+from .layout.request import Request
+from .layout.stream import PUNCTURED, Stream
 
 #: Lists in a summary stop at this many entries. Counts never stop.
 MAX_LISTED = 10_000

@@ -11,15 +11,15 @@ from typing import IO, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ..policy import Policy
 from ..result import ALL_MODES, Mode, Reason
+from ..rules.policy import Policy
 from .capture import MAX_LISTED, Capture, check_stream
 from .diagnosis import Diagnosis
-from .frames import Cutter, sent_places
-from .framing import Checked
-from .packing import Symbols
-from .stream import Stream
-from .symbols import SymbolReader, SymbolWriter, check_packing
+from .finding.framing import Checked
+from .formats.packing import Symbols
+from .formats.symbols import SymbolReader, SymbolWriter, check_packing
+from .layout.frames import Cutter, sent_places
+from .layout.stream import Stream
 
 #: Is told the number of frames done so far.
 Progress = Callable[[int], None]

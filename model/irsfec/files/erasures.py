@@ -9,11 +9,11 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .frames import Batch, to_frames
-from .packing import Symbols
-from .pipes import buffered, read_block
-from .stream import PUNCTURED, Stream
-from .symbols import SymbolReader
+from .formats.packing import Symbols
+from .formats.pipes import buffered, read_block
+from .formats.symbols import SymbolReader
+from .layout.frames import Batch, to_frames
+from .layout.stream import PUNCTURED, Stream
 
 _SNIFFED = 1 << 12
 

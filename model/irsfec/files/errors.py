@@ -9,9 +9,9 @@ import numpy as np
 
 from ..code import IRSCode
 from .capture import Capture
-from .frames import to_frames
-from .packing import Symbols
-from .request import Request
+from .formats.packing import Symbols
+from .layout.frames import to_frames
+from .layout.request import Request
 
 
 def read_errors(

@@ -1,16 +1,16 @@
-"""Whether the parity supports a shared locator's result: see :class:`irsfec.belief.Rule`."""
+"""Whether the parity supports a shared locator's result: see :class:`irsfec.rules.belief.Rule`."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..belief import Rule
-from ..code import IRSCode
+from ..description import Description
+from ..rules.belief import Rule
 from .trace import Solution
 
 
 def believed(
-    code: IRSCode, rule: Rule | None, solution: Solution, erased: Sequence[set[int]]
+    code: Description, rule: Rule | None, solution: Solution, erased: Sequence[set[int]]
 ) -> bool:
     """Whether the solution is valid, and noise in some of its rows would hardly give as good."""
     located = set(solution.positions)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from ..code import IRSCode, max_radius, root_power
-from ..policy import Policy
+from ..description import Description, max_radius, root_power
 from ..result import Mode, Reason
+from ..rules.policy import Policy
 from .belief import believed
 from .iterative import iterate
 from .lookup import conversions
@@ -17,7 +17,7 @@ from .trace import Solution, Trace, locator_terms, row_groups
 
 
 def decode(
-    code: IRSCode,
+    code: Description,
     word: Sequence[Sequence[int]],
     erasures: Sequence[Sequence[bool]] | None = None,
     mode: Mode | Policy = "collaborative",
@@ -61,7 +61,7 @@ def decode(
 
 
 def solve(
-    code: IRSCode,
+    code: Description,
     policy: Policy,
     all_syndromes: Sequence[Sequence[int]],
     rows: tuple[int, ...],
@@ -94,7 +94,7 @@ def solve(
     return Solution(rows, sequences, steps, positions, errors, reason)
 
 
-def syndromes(code: IRSCode, row: int, symbols: Sequence[int]) -> list[int]:
+def syndromes(code: Description, row: int, symbols: Sequence[int]) -> list[int]:
     """The received row, read as a polynomial, at each of its code's roots."""
     to_field, _ = conversions(code)
     received = [to_field(symbol) for symbol in reversed(symbols)]
@@ -104,7 +104,7 @@ def syndromes(code: IRSCode, row: int, symbols: Sequence[int]) -> list[int]:
     ]
 
 
-def shortened_syndromes(code: IRSCode, sequence: Sequence[int], erased: set[int]) -> list[int]:
+def shortened_syndromes(code: Description, sequence: Sequence[int], erased: set[int]) -> list[int]:
     """The coefficients of Psi(x) S(x) that the erased symbols do not reach (section III-D)."""
     if len(erased) >= len(sequence):
         return []
@@ -112,7 +112,7 @@ def shortened_syndromes(code: IRSCode, sequence: Sequence[int], erased: set[int]
     return multiply(code.field, erasure_locator, sequence)[len(erased) : len(sequence)]
 
 
-def root_search(code: IRSCode, locator: Sequence[int]) -> list[int]:
+def root_search(code: Description, locator: Sequence[int]) -> list[int]:
     """The columns whose locator X has Lambda(1/X) = 0. Omitted positions are never tried."""
     return [
         column
@@ -122,7 +122,7 @@ def root_search(code: IRSCode, locator: Sequence[int]) -> list[int]:
 
 
 def error_values(
-    code: IRSCode, row: int, sequence: Sequence[int], errata: set[int]
+    code: Description, row: int, sequence: Sequence[int], errata: set[int]
 ) -> list[int] | None:
     """Forney's formula for one row, or None if no values at ``errata`` give these syndromes.
 
@@ -146,5 +146,5 @@ def error_values(
     return values
 
 
-def _locator_of(code: IRSCode, columns: set[int]) -> list[int]:
+def _locator_of(code: Description, columns: set[int]) -> list[int]:
     return from_locators(code.field, (root_power(code, code.n - 1 - c) for c in columns))

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..code import IRSCode, root_power
+from ..description import Description, root_power
 from . import polynomial
 from .lookup import conversions
 
 
-def generator_polynomial(code: IRSCode, row: int) -> list[int]:
+def generator_polynomial(code: Description, row: int) -> list[int]:
     """The row's g(x) in wire order: the leading 1 first, the constant term last."""
     roots = (root_power(code, code.first_root[row] + i) for i in range(code.parity[row]))
     return polynomial.from_locators(code.field, roots)
 
 
-def encode(code: IRSCode, message: Sequence[Sequence[int]]) -> list[list[int]]:
+def encode(code: Description, message: Sequence[Sequence[int]]) -> list[list[int]]:
     """Encode one frame: each row is its message, then x^(n-k) message(x) mod g(x)."""
     to_field, to_wire = conversions(code)
     frame = []

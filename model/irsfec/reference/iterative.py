@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from ..belief import trial_columns
-from ..code import IRSCode, rows_of
-from ..forecast import erasure_steps
-from ..policy import Policy
+from ..description import Description, rows_of
+from ..rules.belief import trial_columns
+from ..rules.forecast import erasure_steps
+from ..rules.policy import Policy
 from .belief import believed
 from .trace import Solution
 
@@ -17,7 +17,7 @@ Solve = Callable[[tuple[int, ...], Sequence[set[int]]], Solution]
 
 
 def iterate(
-    code: IRSCode,
+    code: Description,
     policy: Policy,
     alone: Sequence[Solution],
     erased: Sequence[set[int]],
@@ -43,7 +43,7 @@ def iterate(
 
 
 def suspects(
-    code: IRSCode, row: int, errors: Mapping[int, Sequence[int]], erased: set[int]
+    code: Description, row: int, errors: Mapping[int, Sequence[int]], erased: set[int]
 ) -> list[int]:
     """The row's columns that lie next to a corrected error on the wire, the likeliest first.
 
@@ -66,7 +66,7 @@ def suspects(
 
 
 def _try(
-    code: IRSCode,
+    code: Description,
     policy: Policy,
     rows: tuple[int, ...],
     hints: Mapping[int, list[int]],

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
 
-from ..code import IRSCode, wire_bases
+from ..description import Description, wire_bases
 from ..field import Field, linear_map
 
 
@@ -18,7 +18,7 @@ def logarithms(field: Field) -> tuple[list[int], list[int]]:
 
 
 @lru_cache(maxsize=8)
-def conversions(code: IRSCode) -> tuple[Callable[[int], int], Callable[[int], int]]:
+def conversions(code: Description) -> tuple[Callable[[int], int], Callable[[int], int]]:
     """The functions from a wire symbol to its field element, and back."""
     to_field, to_wire = wire_bases(code)
     return cache(partial(linear_map, to_field)), cache(partial(linear_map, to_wire))

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..code import IRSCode, max_radius
+from ..description import Description, max_radius
 from ..result import Mode, Reason
 from .synthesizer import Step
 
@@ -60,7 +60,7 @@ class Trace:
         return self.reason is Reason.NONE
 
 
-def row_groups(code: IRSCode, mode: Mode) -> list[tuple[int, ...]]:
+def row_groups(code: Description, mode: Mode) -> list[tuple[int, ...]]:
     """The groups of rows that a mode solves: each row alone, all together, or both in turn."""
     alone: list[tuple[int, ...]] = [(row,) for row in range(code.depth)]
     together = [tuple(range(code.depth))]

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .. import checks, storage
-from ..files import read_document
+from ..common import checks, storage
+from ..common.text import read_document
 from .trials import Counts
 
 #: The version changes with anything that changes the counts for the same settings.

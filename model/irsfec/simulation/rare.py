@@ -19,7 +19,7 @@ from scipy.special import log_ndtr, ndtri_exp, softmax
 
 from ..channels import noise_sigma
 from ..concatenated import ConcatenatedCode, InnerCode, binary, bits_to_columns
-from ..concatenated.inner import MAX_ENUMERATED
+from ..concatenated.linear import MAX_ENUMERATED
 from ..concatenated.trellis import check_columns
 from .trials import Counts, InnerErrors, count_patterns
 

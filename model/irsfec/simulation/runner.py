@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ..draws import Draws
+from ..common.draws import Draws
 from .checkpoint import Checkpoint, Tally
 from .results import Stop
 from .trials import Counts, Trial, part

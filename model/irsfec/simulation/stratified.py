@@ -18,8 +18,8 @@ from ..bounds import OuterBounds, weight_bounds
 from ..bounds.hybrid import hybrid_bound
 from ..bounds.logs import FLOOR, log_binomial
 from ..code import IRSCode
-from ..policy import Policy
 from ..result import Mode
+from ..rules.policy import Policy
 from .checkpoint import Tally
 from .columns import Columns, measure_columns
 from .results import ALPHA, Basis, Kind, Result, Stop, Stratum, hold, interval

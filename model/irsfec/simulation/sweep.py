@@ -10,14 +10,15 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import channels, checks
+from .. import channels
+from ..channels.links import Replay, channel_of
 from ..code import IRSCode
 from ..codefile import to_table
+from ..common import checks
 from ..concatenated import ConcatenatedCode, InnerDecoder
 from ..concatenated.quantizer import chase_positions, soft_width
-from ..links import Replay, channel_of
-from ..policy import Policy
 from ..result import ALL_MODES, MODES, Mode, check_mode
+from ..rules.policy import Policy
 from .checkpoint import Checkpoint, believes_all
 from .results import Result, interval
 from .runner import Runner

@@ -16,12 +16,13 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from .. import channels
+from ..channels.links import Channel
+from ..channels.patterns import place_columns, places
 from ..code import IRSCode
 from ..concatenated import ConcatenatedCode, InnerDecoder, demodulate
 from ..concatenated.code import outer_of
-from ..links import Channel
-from ..policy import Policy
 from ..result import Mode
+from ..rules.policy import Policy
 
 Counts = Counter[str]
 Symbols = NDArray[np.unsignedinteger]
@@ -155,9 +156,9 @@ class FixedWeight:
         if self.patterns is None:
             errors = channels.column_errors(outer, rng, frames, self.columns)
         else:
-            bad = channels.places(rng, frames, outer.n, self.columns, None)
+            bad = places(rng, frames, outer.n, self.columns, None)
             values = rng.choice(self.patterns.columns, bad.sum(), p=self.patterns.shares)
-            errors = channels.place_columns(bad, values)
+            errors = place_columns(bad, values)
         if isinstance(self.code, ConcatenatedCode) and (randomizer := self.code.randomizer):
             errors = randomizer.undo(errors)
         return _judge(outer, self.policies, np.zeros_like(errors), errors)

@@ -14,7 +14,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from .. import checks
+from ..common import checks
 from .release import release_guard
 
 MAX_WORKERS = 1024

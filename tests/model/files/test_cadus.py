@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from irsfec import preset
 from irsfec.files import Stream, to_frames, to_wire
-from irsfec.files.effort import Effort
-from irsfec.files.sequences import sequence
-from irsfec.files.stream import MARKER
-from irsfec.files.synchronizer import FLYWHEEL, synchronize
+from irsfec.files.finding.effort import Effort
+from irsfec.files.finding.synchronizer import FLYWHEEL, synchronize
+from irsfec.files.layout.sequences import sequence
+from irsfec.files.layout.stream import MARKER
 from support.codes import generators, random_messages
 from support.gaps import Gapped
 

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 from irsfec import IRSCode, files, preset
 from irsfec.channels import column_errors
-from irsfec.files import Request, Stream, SymbolReader, SymbolWriter, symbols, to_frames, to_wire
+from irsfec.files import Request, Stream, SymbolReader, SymbolWriter, to_frames, to_wire
 from irsfec.files.diagnosis import find_start
-from irsfec.files.frames import from_messages, to_messages
+from irsfec.files.formats import symbols
+from irsfec.files.layout.frames import from_messages, to_messages
 from support.codes import generators, primitive_polynomials, random_codewords
 
 CODE = IRSCode(m=8, n=5, k=(3,) * 8, poly=0x11D)

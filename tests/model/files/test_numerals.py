@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from irsfec.files import SymbolReader, decimals, numerals, read_words, textfiles, tokens
+from irsfec.files import SymbolReader, read_words
+from irsfec.files.formats import decimals, numerals, textfiles, tokens
 from support.measure import peak_bytes
 
 VALUES = [0x0A, 0xBC, 0x00, 0xFF]

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from irsfec import IRSCode, channels
-from irsfec.policy import Policy
+from irsfec.description import in_message
+from irsfec.rules.policy import Policy
 from irsfec_hdl import status
 
 from ...interface.beats import Array
@@ -112,7 +113,7 @@ class Frames:
         """
         rng, length = np.random.default_rng(0), max(code.k)
         messages = rng.integers(1, 1 << code.m, (count, code.depth, length), code.dtype)
-        messages *= np.arange(length) < np.array(code.k)[:, None]
+        messages *= in_message(code)
         if core == "encoder":
             return cls.of(code, core, policy, messages)
         words, radius = code.encode(messages), policy.limit(code.t_guaranteed)

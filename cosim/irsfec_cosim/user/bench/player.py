@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from irsfec import storage
+from irsfec.common import storage
 
 from ...interface import Interface
 from ...interface.beats import Array

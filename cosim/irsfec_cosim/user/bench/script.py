@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 
 from ...devices.scenarios import Trial
-from ...harness.plan import AFTER_VALID, Phase
+from ...episodes import AFTER_VALID, Phase
 from ...interface import Interface, in_wire_order
 from ...interface.beats import Array
 from ..ports.wiring import Wiring

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...devices.device import Exchange
 from ...devices.scenarios import LINE_RATE, Trial
-from ...harness.plan import Phase
+from ...episodes import Phase
 from ...interface import Interface
 from ...judge.compare import Mismatch
 from ..ports.wiring import Wiring

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from irsfec.description import in_message
 from irsfec_hdl import status
 
 from ...interface import Interface
@@ -206,7 +207,7 @@ class Judgement:
             return None
         number = int(self._numbers[position])
         word = self.data.seen[position].reshape(-1, code.depth).T
-        message = word[:, : max(code.k)] * (np.arange(max(code.k)) < np.array(code.k)[:, None])
+        message = word[:, : max(code.k)] * in_message(code)
         codeword = code.encode(message)
         if not interface.message_only:
             if np.array_equal(codeword, word):

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from irsfec.draws import Draws
+from irsfec.common.draws import Draws
 
 from ...devices.device import Exchange, Load
 from ...devices.scenarios import LINE_RATE, SCENARIOS, Trial

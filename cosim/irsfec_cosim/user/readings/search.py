@@ -14,9 +14,9 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from irsfec.policy import Policy
+from irsfec.rules.policy import Policy
 
-from ...harness.plan import Phase
+from ...episodes import Phase
 from ...interface import Interface
 from ...interface.interface import CHOICES
 from ..bench.frames import EASY, PLAIN, Frames

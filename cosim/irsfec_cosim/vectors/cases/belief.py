@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from irsfec import IRSCode
-from irsfec.policy import Policy
+from irsfec.rules.policy import Policy
 
 from ..patterns import Errata, Pattern, Patterns
 from .case import SUCCESS, Case

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsfec import IRSCode, Reason
-from irsfec.draws import Draws
-from irsfec.policy import Policy
+from irsfec.common.draws import Draws
+from irsfec.rules.policy import Policy
 
 from ..patterns import Errata, Pattern, Patterns
 from ..vectorset import Frame

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from irsfec import IRSCode, checks
+from irsfec import IRSCode
+from irsfec.common import checks
 
 from ..patterns import Errata, Pattern, Patterns
 from .case import Case

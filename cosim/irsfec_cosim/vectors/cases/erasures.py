@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from irsfec import IRSCode, Reason
-from irsfec.code import max_radius
+from irsfec.description import max_radius
 
 from ..patterns import Errata, Patterns
 from .case import FAILURE, SUCCESS, Case

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from irsfec.common.draws import Draws
 from irsfec.concatenated.binary import to_matrix
-from irsfec.draws import Draws
 
 from ..channel import Channel, Inputs
 from ..vectorset import Frame

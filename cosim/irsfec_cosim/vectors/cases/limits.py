@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsfec import ConcatenatedCode, IRSCode
+from irsfec.common.draws import Draws
 from irsfec.concatenated.binary import echelon, to_rows
-from irsfec.draws import Draws
 from irsfec_hdl import HardwareOptions
 
 from ..channel import Channel, Inputs

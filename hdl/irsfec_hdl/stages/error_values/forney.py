@@ -9,7 +9,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from irsfec.code import wire_bases
+from irsfec.description import wire_bases
 
 from ...gf import Arithmetic, invert, inverter_latency, symbols
 from ...plan import SolverPlan

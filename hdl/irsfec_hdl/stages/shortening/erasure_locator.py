@@ -5,7 +5,7 @@ from __future__ import annotations
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 
-from irsfec.code import root_power
+from irsfec.description import root_power
 
 from ...gf import Arithmetic
 from ...rows import RowGroup

@@ -7,7 +7,7 @@ from functools import partial
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 
-from irsfec.code import root_power, wire_bases
+from irsfec.description import root_power, wire_bases
 
 from ...gf import Arithmetic, symbols
 from ...probe import Probe

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..packing import Symbols
+from ..formats.packing import Symbols
 
 #: The bits that a count speaks for a reading when it goes up by one, by a few, or anywhere else.
 #: XOR with a sequence leaves about half of a counter's steps at one, so a miss must outweigh a hit.

@@ -15,13 +15,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..effort import Effort
-from ..frames import to_wire
-from ..framing import Checked, check, find_frames
-from ..markers import Place, Window
-from ..packing import Symbols
-from ..savings import Bits, saved_bits
-from ..stream import MARKER, Stream
+from ..finding.effort import Effort
+from ..finding.framing import Checked, check, find_frames
+from ..finding.markers import Place, Window
+from ..finding.savings import Bits, saved_bits
+from ..formats.packing import Symbols
+from ..layout.frames import to_wire
+from ..layout.stream import MARKER, Stream
 from .sample import Piece
 from .spectrum import full_length, is_varied
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..markers import Place, Window
-from ..packing import Symbols
-from ..request import MARKER_BYTES
-from ..stream import Stream
+from ..finding.markers import Place, Window
+from ..formats.packing import Symbols
+from ..layout.request import MARKER_BYTES
+from ..layout.stream import Stream
 from .evidence import KNOWN_MARKERS, MARKER_LENGTHS
 from .sample import Piece
 

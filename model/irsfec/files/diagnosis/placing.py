@@ -10,13 +10,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ...code import adapted
-from ..frames import to_wire
-from ..framing import reach
-from ..packing import Symbols
-from ..savings import saved_bits
-from ..sequences import SEQUENCES, sequence
-from ..stream import PUNCTURED, Stream
+from ...description import adapted
+from ..finding.framing import reach
+from ..finding.savings import saved_bits
+from ..formats.packing import Symbols
+from ..layout.frames import to_wire
+from ..layout.sequences import SEQUENCES, sequence
+from ..layout.stream import PUNCTURED, Stream
 from .evidence import MARKER_LENGTHS, Evidence, Part, weigh
 from .sample import Piece
 from .spectrum import is_varied

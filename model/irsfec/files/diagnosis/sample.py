@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import packing, textfiles
-from ..framing import Checked
-from ..packing import BINARY_FORMATS, Symbols
-from ..stream import Stream
-from ..text import as_text
+from ...common.text import as_text
+from ..finding.framing import Checked
+from ..formats import packing, textfiles
+from ..formats.packing import BINARY_FORMATS, Symbols
+from ..layout.stream import Stream
 
 #: The pieces that a reading is judged on, and the least symbols in each.
 _PIECES, _WINDOW = 12, 1 << 14

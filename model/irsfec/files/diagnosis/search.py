@@ -15,12 +15,12 @@ import numpy as np
 from ...code import IRSCode
 from ...field import CCSDS_POLY
 from ...presets import preset, preset_names
-from ..packing import Symbols
-from ..request import Request, row_roots
-from ..savings import saved_bits
-from ..sequences import SEQUENCES, sequence
-from ..stream import Stream, mirrored
-from ..textfiles import has_column_words
+from ..finding.savings import saved_bits
+from ..formats.packing import Symbols
+from ..formats.textfiles import has_column_words
+from ..layout.request import Request, row_roots
+from ..layout.sequences import SEQUENCES, sequence
+from ..layout.stream import Stream, mirrored
 from . import placing, spectrum
 from .evidence import KNOWN_MARKERS, Evidence, weigh
 from .layouts import Layout, Shapes, guesses

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...code import IRSCode
-from ..packing import Symbols
+from ..formats.packing import Symbols
 
 #: The frequencies that are looked at: all of them up to m = 8, and else those around the roots.
 _BAND = 255

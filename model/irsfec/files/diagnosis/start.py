@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..packing import Symbols
-from ..stream import Stream
+from ..formats.packing import Symbols
+from ..layout.stream import Stream
 from .evidence import KNOWN_MARKERS, Evidence, weigh
 from .placing import locate, misplacement, shared_ending
 from .sample import MAX_FRAME, Piece

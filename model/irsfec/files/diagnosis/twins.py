@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...code import adapted
-from .. import packing
-from ..frames import to_wire
-from ..packing import Symbols
-from ..sequences import SEQUENCES
-from ..stream import PUNCTURED, Stream
+from ...description import adapted
+from ..formats import packing
+from ..formats.packing import Symbols
+from ..layout.frames import to_wire
+from ..layout.sequences import SEQUENCES
+from ..layout.stream import PUNCTURED, Stream
 from . import content, placing, spectrum
 from .evidence import BELIEVED_BITS
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from ...code import IRSCode
-from ..framing import Checked, check, short_frame
-from ..request import Request, option_words, row_roots
-from ..savings import saved_bits
-from ..stream import PUNCTURED, Stream, mirrored
-from ..textfiles import has_column_words
+from ..finding.framing import Checked, check, short_frame
+from ..finding.savings import saved_bits
+from ..formats.textfiles import has_column_words
+from ..layout.request import Request, option_words, row_roots
+from ..layout.stream import PUNCTURED, Stream, mirrored
 from . import placing, spectrum
 from .evidence import BELIEVED_BITS, KNOWN_MARKERS, Evidence, weigh
 from .sample import MAX_FRAME, Piece, Sample

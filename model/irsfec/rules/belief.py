@@ -16,7 +16,7 @@ from math import comb
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .code import IRSCode
+    from ..description import Description
 
 RISK = 1e-3
 #: A frame has many trials, so each may take only this chance.
@@ -36,7 +36,7 @@ def needed_bits(ways: int, risk: float | Fraction) -> int:
 
 
 @lru_cache(maxsize=256)
-def default_risk(code: IRSCode) -> float:
+def default_risk(code: Description) -> float:
     """1e-3, or the chance that a standard decoder accepts a row of noise, if that is larger."""
     return weak_risk(code.m, code.n, set(code.parity))
 
@@ -79,7 +79,7 @@ class Rule:
 
 
 @lru_cache(maxsize=256)
-def rule_of(code: IRSCode, risk: float, longest: int, erasures: bool) -> Rule | None:
+def rule_of(code: Description, risk: float, longest: int, erasures: bool) -> Rule | None:
     """The rule for locators of up to this length, or None if it would refuse nothing."""
     if risk >= 1 or code.depth == 1 or not longest:
         return None

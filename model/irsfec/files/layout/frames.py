@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import IRSCode
-from .packing import Symbols
+from ...code import IRSCode
+from ..formats.packing import Symbols
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from . import checks
+from ..common import checks
+from ..result import Mode, check_mode
 from .belief import Rule, default_risk, rule_of
-from .result import Mode, check_mode
 
 if TYPE_CHECKING:
-    from .code import IRSCode
+    from ..description import Description
 
 #: Goes with any figure that rests on the paper's bounds.
 ASSUMPTION = (
@@ -52,7 +52,7 @@ class Policy:
         """Whether the mode weighs a shared result before it takes it."""
         return self.mode in ("hybrid", "iterative")
 
-    def risk_for(self, code: IRSCode) -> float:
+    def risk_for(self, code: Description) -> float:
         """The risk, with its default filled in. Other modes believe all results."""
         return (self.risk or default_risk(code)) if self.weighs else 1.0
 
@@ -60,11 +60,11 @@ class Policy:
         """The longest locator that is accepted, where the parity allows this length."""
         return length if self.radius is None else min(length, self.radius)
 
-    def rule(self, code: IRSCode, erasures: bool) -> Rule | None:
+    def rule(self, code: Description, erasures: bool) -> Rule | None:
         """What a locator that the code's rows share must pass, if anything."""
         return rule_of(code, self.risk_for(code), self.limit(code.t_max), erasures)
 
-    def advice(self, code: IRSCode) -> list[str]:
+    def advice(self, code: Description) -> list[str]:
         """What users should know of this way to decode the code."""
         lines = []
         if self.mode == "collaborative" and sum(p // 2 for p in code.parity) > code.t_guaranteed:
@@ -74,7 +74,7 @@ class Policy:
             )
         return [*lines, *filter(None, [self.warning(code)])]
 
-    def warning(self, code: IRSCode) -> str | None:
+    def warning(self, code: Description) -> str | None:
         """That part of the advice which is about wrong frames, if there is any."""
         risk, longest = default_risk(code), self.limit(code.t_max)
         if self.mode == "independent" or self.risk_for(code) <= risk:

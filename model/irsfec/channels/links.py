@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -11,10 +12,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from .. import channels, checks
 from ..code import IRSCode
-from ..plots import COLUMN_AXIS, EBN0_AXIS
+from ..common import checks
+from . import patterns
 
+EBN0_AXIS = "$E_b/N_0$ (dB)"
+COLUMN_AXIS = "column error probability"
 #: For each, what a point of a sweep is: its name in a CSV file, and in words.
 CHANNELS = {
     "columns": ("column_error", COLUMN_AXIS),
@@ -53,7 +56,7 @@ class Channel:
         """Patterns of shape ``(frames, depth, n)``."""
         errors = self._own_errors(code, rng, frames, point)
         if self.noise:
-            return errors ^ channels.symbol_errors(code, rng, frames, probability=self.noise)
+            return errors ^ patterns.symbol_errors(code, rng, frames, probability=self.noise)
         return errors
 
     def _own_errors(self, code: IRSCode, rng: Generator, frames: int, point: float) -> Errors:
@@ -62,14 +65,14 @@ class Channel:
 
             return viterbi_errors(code, rng, frames, point)
         if self.burst_length:
-            from .bursts import burst_errors
+            from .gilbert import burst_errors
 
             return burst_errors(code, rng, frames, point, self.burst_length)
         if self.name == "bits":
-            flags = channels.places(rng, frames, code.depth * code.n * code.m, None, point)
+            flags = patterns.places(rng, frames, code.depth * code.n * code.m, None, point)
             weights = (1 << np.arange(code.m)).astype(code.dtype)
             return flags.reshape(frames, code.depth, code.n, code.m) @ weights
-        draw = channels.symbol_errors if self.name == "symbols" else channels.column_errors
+        draw = patterns.symbol_errors if self.name == "symbols" else patterns.column_errors
         return draw(code, rng, frames, probability=point)
 
     def part(self, start: int, frames: int) -> Channel:
@@ -107,6 +110,29 @@ class Replay(Channel):
         return replace(self, patterns=np.asarray(self.patterns[start : start + frames]))
 
 
+def name_of(
+    name: str | None,
+    *,
+    burst: bool,
+    replay: bool,
+    words: Sequence[str] = ("burst_length", "errors"),
+) -> str:
+    """A channel's name, given or implied by whether it has a burst length or errors to replay.
+
+    :param words: what the caller calls those two.
+    """
+    implied = "replay" if replay else "burst" if burst else "columns"
+    name = implied if name is None else name
+    if not isinstance(name, str) or name not in CHANNELS:
+        raise ValueError(f"channel must be one of {', '.join(CHANNELS)}, not {name!r}")
+    for word, given, owner in zip(words, (burst, replay), ("burst", "replay"), strict=True):
+        if not given and name == owner:
+            raise ValueError(f"the channel {name!r} needs {word}")
+        if given and name != owner:
+            raise ValueError(f"{word} is for the channel {owner!r}, not {name!r}")
+    return name
+
+
 def channel_of(
     code: IRSCode,
     name: str | None,
@@ -115,15 +141,7 @@ def channel_of(
     noise: float | None = None,
 ) -> Channel:
     """The link that these arguments describe. ``burst_length`` and ``errors`` imply their own."""
-    implied = "replay" if errors is not None else "columns" if burst_length is None else "burst"
-    name = implied if name is None else name
-    if not isinstance(name, str) or name not in CHANNELS:
-        raise ValueError(f"channel must be one of {', '.join(CHANNELS)}, not {name!r}")
-    for key, value, owner in ("burst_length", burst_length, "burst"), ("errors", errors, "replay"):
-        if value is None and name == owner:
-            raise ValueError(f"the channel {name!r} needs {key}")
-        if value is not None and name != owner:
-            raise ValueError(f"{key} is for the channel {owner!r}, not {name!r}")
+    name = name_of(name, burst=burst_length is not None, replay=errors is not None)
     if noise is not None:
         if not isinstance(noise, Real) or not 0 <= noise <= 1:
             raise ValueError(f"noise must be a probability from 0 to 1, not {noise!r}")

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from .. import checks
-from ..code import BASES, IRSCode, adapted
-from ..presets import preset, preset_names
+from ...code import IRSCode
+from ...common import checks
+from ...description import BASES, adapted
+from ...presets import preset, preset_names
+from ..formats.symbols import FORMATS, format_of
 from .sequences import SEQUENCES
 from .stream import MARKER, Stream, mirrored
-from .symbols import FORMATS, format_of
 
 FRAMINGS = ("none", "cadu")
 MARKER_BYTES = range(2, 33)

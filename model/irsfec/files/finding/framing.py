@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import IRSCode
-from ..policy import Policy
-from ..result import ALL_MODES, DecodeResult, Mode
+from ...code import IRSCode
+from ...result import ALL_MODES, DecodeResult, Mode
+from ...rules.policy import Policy
+from ..formats.packing import Symbols
+from ..formats.symbols import BLOCK_SYMBOLS
+from ..layout.frames import Batch, Cutter, sent_places, to_frames, to_wire
+from ..layout.stream import PUNCTURED, Stream
 from .effort import Effort
-from .frames import Batch, Cutter, sent_places, to_frames, to_wire
 from .markers import Place, Window
-from .packing import Symbols
-from .stream import PUNCTURED, Stream
-from .symbols import BLOCK_SYMBOLS
 from .synchronizer import synchronize
 
 #: Frames fail as out of step if chance explains their errors less than once in 2^this.

@@ -1,9 +1,4 @@
-"""Channels: BPSK over AWGN for code bits, and patterns of errors for the outer code's frames.
-
-A pattern has the shape ``(frames, depth, n)``; add it to codewords with ``^``. Where a function
-takes ``count`` and ``probability``, give one: exactly that many places in each frame, or each place
-independently. ``count`` may also hold one number for each frame.
-"""
+"""Noise on code bits, and patterns of errors with a given weight or probability."""
 
 from __future__ import annotations
 
@@ -13,11 +8,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from . import checks
-from .code import IRSCode
-from .concatenated import arrays, bits_to_columns
-
-__all__ = ["awgn", "bursts", "column_errors", "erasures", "noise_sigma", "symbol_errors"]
+from ..code import IRSCode
+from ..common import checks
+from ..concatenated import arrays, bits_to_columns
 
 _MAX_DB = 100
 

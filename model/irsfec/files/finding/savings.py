@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import IRSCode
-from ..result import DecodeResult
-from .packing import Symbols
+from ...code import IRSCode
+from ...result import DecodeResult
+from ..formats.packing import Symbols
 
 Bits = NDArray[np.float64]
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ..batch.kernel import Array, kernel
-from ..channels import noise_sigma
 from ..code import IRSCode
+from . import noise_sigma
 
 #: 171 and 133 in octal, with the newest bit lowest. CCSDS inverts the second output, which changes
 #: no error.

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .packing import Symbols, from_bytes
+from ..formats.packing import Symbols, from_bytes
 
 #: By its period: a sequence's first bits, and the lower terms of its polynomial.
 _GENERATORS = {"255": ("11111111", (7, 5, 3, 0)), "131071": ("00011100011100011", (14, 0))}

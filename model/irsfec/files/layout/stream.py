@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import IRSCode
-from ..result import DecodeResult, Mode
-from . import packing
+from ...code import IRSCode
+from ...result import DecodeResult, Mode
+from ..formats import packing
+from ..formats.packing import Symbols
 from .frames import from_messages, to_frames, to_messages, to_wire
-from .packing import Symbols
 from .sequences import sequence
 
 #: The attached sync marker of CCSDS 131.0-B.

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .files import read_document
+from .text import read_document
 
 MANIFEST = "manifest.json"
 _MAX_MANIFEST_CHARACTERS = 1 << 26

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..code import IRSCode
+from ...code import IRSCode
 
 
 class Exhausted(Exception):

@@ -16,14 +16,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..formats.packing import Symbols
+from ..formats.symbols import BLOCK_SYMBOLS
+from ..layout.frames import Batch
+from ..layout.stream import Stream
 from .candidates import Candidates
 from .effort import Effort, Exhausted
-from .frames import Batch
 from .markers import TILE, Place, Window
-from .packing import Symbols
 from .skimming import FLYWHEEL, skim
-from .stream import Stream
-from .symbols import BLOCK_SYMBOLS
 
 #: The most false markers that are weighed against one marker.
 _RIVALS = 16

@@ -10,10 +10,10 @@ from dataclasses import replace
 from irsfec import IRSCode
 from irsfec_hdl import status
 
-from ..settings import Settings
-from ..sources.top import Module, nearest, number
-from .proposal import core_by_name, looks_active_low, looks_like_an_enable, propose
-from .wiring import DATA, ROLES, VERDICTS, WORDS, Pins, Wiring, refusal, width_of
+from .ports.proposal import core_by_name, looks_active_low, looks_like_an_enable, propose
+from .ports.wiring import DATA, ROLES, VERDICTS, WORDS, Pins, Wiring, refusal, width_of
+from .settings import Settings
+from .sources.top import Module, nearest, number
 
 _ONLY = {
     "decoder": ("in_erased", "in_parity", *VERDICTS, "count"),

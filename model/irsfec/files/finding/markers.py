@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .packing import Symbols
+from ..formats.packing import Symbols
 
 #: A marker is compared in parts of this many bytes, which at any shift lie in 64 bits.
 _PART = 7

@@ -9,10 +9,10 @@ from typing import BinaryIO, TextIO
 import numpy as np
 from bitarray import bitarray
 
+from ...common.text import as_text
 from . import packing, textfiles
 from .packing import BINARY_FORMATS, BITWISE, Symbols
 from .pipes import buffered, read_block, write_block
-from .text import as_text
 from .textfiles import TEXT_FORMATS
 
 FORMATS = ("bin", "hex", "bits", "soft", "memb", "dec", "u16", "columns")

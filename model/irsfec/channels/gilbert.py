@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ..batch.kernel import Array, kernel
-from ..channels import check_probability
 from ..code import IRSCode
+from .patterns import check_probability
 
 
 def burst_errors(code: IRSCode, rng: Generator, frames: int, share: float, length: float) -> Array:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..layout.frames import to_wire
+from ..layout.stream import Stream
 from .effort import Effort, decoding_effort
-from .frames import to_wire
 from .markers import Place, Window
 from .savings import saved_bits
-from .stream import Stream
 
 #: A frame with no marker must save this many bits, or it may well be noise.
 BELIEVED_BITS = 12

@@ -11,9 +11,9 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ...common.text import as_text, open_text
 from . import decimals, numerals
 from .numerals import BinaryParser, HexDumpParser, HexParser, hex_digits
-from .text import as_text, open_text
 from .tokens import LONGEST, Parser
 
 TEXT_FORMATS = ("hex", "memb", "dec", "columns")

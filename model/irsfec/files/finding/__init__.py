@@ -1,0 +1,1 @@
+"""Finding the frames in a stream, through slips, gaps and false markers."""

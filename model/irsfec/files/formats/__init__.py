@@ -1,0 +1,1 @@
+"""Symbols as bytes or as text: reading and writing each format, also through pipes."""

@@ -1,0 +1,1 @@
+"""How frames lie in a stream of symbols, and the options by which a user says so."""

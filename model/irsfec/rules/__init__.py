@@ -1,0 +1,1 @@
+"""What a decoder may try, and which of its results it accepts. Both paths follow these."""
