@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench figures synth signoff check-install clean
+.PHONY: demo test test-all lint docs bench figures synth signoff check-install clean
 
 demo: $(VENV)/installed
 	$(BIN)/irsfec cosim --code c2 --inner chase --ebn0 3.7 --frames 100
@@ -16,6 +16,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: $(VENV)/installed-dev
+	$(BIN)/sphinx-build -q -E -W --keep-going docs build/docs
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python tests/bench/run.py

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from operator import xor
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
@@ -14,7 +14,7 @@ from irsfec.field import linear_map
 from ..gf import Arithmetic, symbols
 from ..rows import RowGroup
 from ..stages.correction import BeatCounter, MarkedBeats
-from ..streams import delay, lookup, named, slid
+from ..streams import delay, lookup, masked, named, slid
 
 
 class Division:
@@ -35,7 +35,8 @@ class Division:
         """The frame's beat, given the message's. What lies past a row's message is ignored."""
         group, width = self._group, self._group.code.m
         given = symbols(beat, width)
-        rows = [self._lane(i, Cat(given[i :: group.lanes])) for i in range(group.lanes)]
+        lane = self._cascade if group.parities and group.shape.columns == 1 else self._lane
+        rows = [lane(i, Cat(given[i :: group.lanes])) for i in range(group.lanes)]
         return Cat(zip(*(symbols(row, width) for row in rows), strict=True))
 
     def _lane(self, lane: int, given: Value) -> Value:
@@ -74,6 +75,48 @@ class Division:
         still = counter.in_message(lane, columns - 1)
         return Cat(word, Mux(still, given[early:], _fit(updated, late)))
 
+    def _cascade(self, lane: int, given: Value) -> Value:
+        """A lane whose frames name their parity, with constant multipliers alone.
+
+        It divides by one root's factor after another, so a weaker code only leaves out the last
+        ones. After the message, the output is whatever makes the quotient 0. That clears them too.
+        """
+        m, gf, group, counter, code = (
+            self._m,
+            self._gf,
+            self._group,
+            self._counter,
+            self._group.code,
+        )
+        updated = Signal(group.rounds * code.m, name=f"lane{lane}_quotients")
+        quotients = delay(m, updated, group.shape.phases, self._step)
+
+        def scaled(first: int) -> Value:
+            roots = [root_power(code, first + i) for i in range(group.rounds)]
+            return gf.constant_multiply(quotients, roots)
+
+        sums = counter.phase.pick([code.first_root[row] for row in group.in_lane(lane)], scaled)
+        for level in range((group.rounds - 1).bit_length()):  # Each gets those before it added.
+            terms = symbols(named(m, f"lane{lane}_sums{level}", sums), code.m)
+            sums = Cat(
+                own ^ terms[(i >> level << level) - 1] if i >> level & 1 else own
+                for i, own in enumerate(terms)
+            )
+        sums, (to_field, to_wire) = named(m, f"lane{lane}_sums", sums), wire_bases(code)
+        in_message, parity = counter.in_message(lane), sums[-code.m :]
+        sent = Mux(in_message, gf.linear(given, [to_field]) if code.dual_basis else given, parity)
+        divided = sums ^ named(m, f"lane{lane}_sent", sent).replicate(group.rounds)
+        m.d.comb += updated.eq(masked(divided, self._factors, code.m))
+        return Mux(in_message, given, gf.linear(parity, [to_wire]) if code.dual_basis else parity)
+
+    @cached_property
+    def _factors(self) -> Value:
+        """A flag for each root that the frame's code has."""
+        counter, parities = self._counter, self._group.parities
+        assert parities and isinstance(counter, MarkedBeats)
+        more = Cat(counter.coming.parity > i for i in range(parities[0], parities[-1]))
+        return Cat(Const(1).replicate(parities[0]), counter.register("factors", more))
+
     def _lateness(self, lane: int) -> Value | None:
         """Those zeros, in columns, if frames differ in them."""
         code, columns, counter = self._group.code, self._group.shape.columns, self._counter
@@ -99,7 +142,7 @@ class Division:
         return self._gf.matrix(feedback, images, roots[1] * code.m)
 
     def _named_reduced(self, feedback: Value, roots: tuple[int, int]) -> Value:
-        """The same for the parity that a frame names, on general multipliers."""
+        """The same for the parity that a frame names. A wide beat leaves no time for a cascade."""
         gf, code, (first, most) = self._gf, self._group.code, roots
         to_field, to_wire = wire_bases(code)
         if code.dual_basis:
