@@ -6,6 +6,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from importlib import metadata
+from itertools import chain
 from pathlib import Path
 
 from irsfec.common import storage
@@ -24,6 +25,14 @@ def _in_scratch(job):
         return job(Path(folder)), sum(os.times()[:4]) - start
 
 
+def _tell(future):
+    """Show a job's row as soon as it is known: a section may take an hour."""
+    if not future.cancelled() and not future.exception():
+        result, seconds = future.result()
+        verdict = "ok" if result.passed else "FAILED"
+        print(f"{verdict} in {seconds:.0f} s:", *result.cells, sep="  ", file=sys.stderr)
+
+
 def main(names):
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"there is no section {unknown.pop()!r}; try {', '.join(SECTIONS)}")
@@ -31,6 +40,8 @@ def main(names):
     with ProcessPoolExecutor() as pool:
         sections = [SECTIONS[name].section(full=True) for name in names or SECTIONS]
         futures = [[pool.submit(_in_scratch, job) for job in section.jobs] for section in sections]
+        for future in chain.from_iterable(futures):
+            future.add_done_callback(_tell)
         for section, pending in zip(sections, futures, strict=True):
             results, seconds = zip(*(future.result() for future in pending), strict=True)
             ok, text = report(section, results)
