@@ -1,5 +1,7 @@
 """Sphinx's settings for `make docs`. Any warning, such as a broken link, fails that build."""
 
+import argparse
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -26,5 +28,19 @@ def _add_contents(app: Any, page: str, source: list[str]) -> None:
         source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {title}\n{pages}\n```\n"
 
 
+def _add_options(app: Any, page: str, source: list[str]) -> None:
+    """Each option is described once, in its ``--help``, and the site shows that text."""
+    if page != "cli":
+        return
+    from irsfec_cli.main import _parser
+
+    os.environ["COLUMNS"] = "88"
+    (commands,) = (a for a in _parser()._actions if isinstance(a, argparse._SubParsersAction))
+    for name, command in commands.choices.items():
+        command.usage = argparse.SUPPRESS
+        source[0] += f"\n### irsfec {name}\n\n```text\n{command.format_help()}```\n"
+
+
 def setup(app: Any) -> None:
+    app.connect("source-read", _add_options)
     app.connect("source-read", _add_contents)

@@ -27,9 +27,23 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=options.CORES,
         help="whose output it is (default: the decoder's, or a concatenated code's receiver's)",
     )
-    add("--symbols", action="store_true", help="the dump has single symbols, in wire order")
-    add("--status", type=Path, metavar="FILE", help="a dump of tuser too, one word for each frame")
-    add("--counts", type=Path, metavar="FILE", help="and of the counts, as in the set's counts.hex")
+    add(
+        "--symbols",
+        action="store_true",
+        help="the dump has single symbols in wire order, or a transmitter's code bits",
+    )
+    add(
+        "--status",
+        type=Path,
+        metavar="FILE",
+        help="also compare this dump of m_axis_tuser, with one word for each frame",
+    )
+    add(
+        "--counts",
+        type=Path,
+        metavar="FILE",
+        help="also compare this dump of the counts, laid out as the set's counts.hex",
+    )
     add("--format", choices=_DUMP_FORMATS, help="the dumps' format (default: by their content)")
 
 

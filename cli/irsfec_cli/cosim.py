@@ -50,18 +50,44 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_code(parser, required=False)
     options.add_randomize(parser)
     add = parser.add_argument
-    add("--sim", choices=("verilator", "icarus"), default="verilator", help="default verilator")
+    add(
+        "--sim",
+        choices=("verilator", "icarus"),
+        default="verilator",
+        help="the simulator (default verilator)",
+    )
     options.add_frames(parser, "one for each case")
-    add("--vectors", type=Path, metavar="DIR", help="take the frames from this vector set")
+    add(
+        "--vectors",
+        type=Path,
+        metavar="DIR",
+        help="take the frames, the code and the decoder's options from this vector set",
+    )
     add("--input", type=Path, metavar="FILE", help="take the frames from this file, in wire order")
     add("--format", choices=FORMATS, help="the input's format (default: by its extension)")
     options.add_stream(parser, reading=True)
-    add("--inject-columns", type=int, metavar="T", help="spoil T columns of each input frame")
+    add(
+        "--inject-columns", type=int, metavar="T", help="spoil T random columns of each input frame"
+    )
     options.add_hardware(parser)
-    add("--generated", type=Path, metavar="DIR", help="use this output of `irsfec generate`")
-    add("--replay", metavar="CORE/SCENARIO[/CLOCKS]", help="run only this, as a mismatch prints it")
+    add(
+        "--generated",
+        type=Path,
+        metavar="DIR",
+        help="simulate this output of irsfec generate, with its options and any edits",
+    )
+    add(
+        "--replay",
+        metavar="CORE/SCENARIO[/CLOCKS]",
+        help="run one scenario on one core, for at most that many clocks",
+    )
     add("--waves", type=Path, metavar="FILE", help="write the replay's waveforms, as VCD")
-    add("--junit", type=Path, metavar="FILE", help="also write the result as JUnit XML")
+    add(
+        "--junit",
+        type=Path,
+        metavar="FILE",
+        help="also write JUnit XML, with a test case for each scenario and one for the verdict",
+    )
     cosim_fast.add_arguments(parser)
     cosim_rtl.add_arguments(parser)
 

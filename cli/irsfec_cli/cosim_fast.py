@@ -18,9 +18,17 @@ _DEFAULT_FRAMES = 10_000
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
-        "--fast", action="store_true", default=None, help="a long random regression, with no cocotb"
+        "--fast",
+        action="store_true",
+        default=None,
+        help="a long regression in a compiled bench, on any number of random --frames (10,000)",
     )
-    add("--workers", type=int, metavar="W", help="for --fast (default: one for each core)")
+    add(
+        "--workers",
+        type=int,
+        metavar="W",
+        help="local workers for --fast (default: one for each core)",
+    )
     add("--scheduler", metavar="ADDRESS", help="run --fast on the workers of this Dask scheduler")
 
 

@@ -10,28 +10,68 @@ from typing import Any
 _ORDERS = ("low-first", "high-first")
 #: What is found unless it is given: the choices or None for a number, and the meaning.
 _TIMING: dict[str, tuple[tuple[str, ...] | None, str]] = {
-    "order": (_ORDERS, "where a beat has its earliest symbol"),
-    "parity_order": (_ORDERS, "the same for in_parity or out_parity"),
-    "padding": (("last", "first"), "which beat of a frame is not full"),
-    "reset_active": (("high", "low"), "the reset's polarity"),
-    "reset_clocks": (None, "its length"),
-    "slots": (("message", "frame", "zeros"), "an encoder's input beats, with its parity slots"),
-    "last_on": (("message", "frame"), "which of those ends in_last marks"),
-    "pace": (None, "clocks from one input beat to the next"),
-    "lead": (None, "clocks from in_first, or else the reset, to a frame's first beat"),
+    "order": (_ORDERS, "which end of the data ports has a beat's earliest symbol"),
+    "parity_order": (_ORDERS, "which end of in_parity or out_parity has the earliest symbol"),
+    "padding": (
+        ("last", "first"),
+        "where a frame does not fill whole beats, the beat that is completed with zeros",
+    ),
+    "reset_active": (("high", "low"), "the reset's polarity; its name is tried first"),
+    "reset_clocks": (None, "the clocks that a reset must last [4 to 64]"),
+    "slots": (
+        ("message", "frame", "zeros"),
+        "an encoder takes input beats for its message only, or also while it gives the parity: "
+        "with any data there (frame), or with zeros",
+    ),
+    "last_on": (
+        ("message", "frame"),
+        "with such parity slots, whether in_last marks the end of the message or of the frame",
+    ),
+    "pace": (
+        None,
+        "the clocks from one input beat to the next [1 to 32]. With no in_valid a beat lasts that "
+        "long [1 to 4, 8, 16, 32]",
+    ),
+    "lead": (
+        None,
+        "the clocks from in_first to a frame's first beat, or with no strobe at all from the reset "
+        "[0 to 4]",
+    ),
     "start_pulse": (
         ("qualified", "alone"),
-        "whether in_first counts only with valid and the enable",
+        "whether in_first counts only with in_valid and the enable. If alone, it gets no noise",
     ),
-    "enable_lag": (None, "clocks by which the outputs stop later than the enable"),
-    "gap": (None, "idle clocks before each frame"),
-    "wake": (None, "idle clocks after a reset, if the gap is too short there"),
-    "flush": (None, "frames that push the last one out"),
-    "out_pace": (None, "clocks that an output beat lasts"),
-    "follows": (("beat", "frame", "pulse", "valid"), "with no out_valid: what the output follows"),
-    "latency": (None, "and by how much"),
-    "status_beat": (("every", "first", "last"), "the output beats that have the verdict"),
-    "status_delay": (None, "clocks from that beat to the verdict; negative if it comes before"),
+    "enable_lag": (
+        None,
+        "the clocks by which the outputs stop and resume later than the enable, as they do behind "
+        "registers that ignore it [0 to 4]",
+    ),
+    "gap": (
+        None,
+        "idle clocks before each frame, also after a reset [0 to 4096, or more for long frames; "
+        "for an encoder, from its parity's beats up]",
+    ),
+    "wake": (
+        None,
+        "idle clocks after a reset, where the gap is too short [0 to 4096; not sought with --gap]",
+    ),
+    "flush": (None, "the further frames that it takes to push the last one out [0 to 4]"),
+    "out_pace": (None, "the clocks that an output beat lasts [1 to 16, and the pace]"),
+    "follows": (
+        ("beat", "frame", "pulse", "valid"),
+        "with no out_valid, what --latency counts from: each beat's input beat; the frame's last "
+        "input beat; out_first, or else back from out_last; or input beats in place of clocks",
+    ),
+    "latency": (None, "with no out_valid, how long after that the output comes"),
+    "status_beat": (
+        ("every", "first", "last"),
+        "the output beats that have the verdict, or a parity that comes beside the message",
+    ),
+    "status_delay": (
+        None,
+        "the clocks from the last beat to the verdict, or if negative, by which the verdict "
+        "precedes the first [-48 to 48]",
+    ),
     "count": (("symbols", "columns", "bits"), "what the port with the role count counts"),
 }
 _PAIRS = {
@@ -49,11 +89,21 @@ def add_arguments(parser: ArgumentParser) -> None:
     many: dict[str, Any] = {"nargs": "+", "action": "extend"}
     add("--rtl", **many, type=Path, metavar="FILE", help="its Verilog, VHDL or .f files")
     add("--top", metavar="NAME", help="its top (default: the one that nothing instantiates)")
-    add("--include", **many, type=Path, metavar="DIR", help="folders with included files")
-    add("--core", choices=("encoder", "decoder"), help="what it is (default: found)")
+    add(
+        "--include",
+        **many,
+        type=Path,
+        metavar="DIR",
+        help="folders with included files, beside the sources' own and the current one",
+    )
+    add(
+        "--core",
+        choices=("encoder", "decoder"),
+        help="what it is (default: by its name and ports, or else by trial)",
+    )
     for name, meaning in (
-        ("define", "macros"),
-        ("parameter", "its top's parameters or generics"),
+        ("define", "Verilog macros"),
+        ("parameter", "its top's parameters or generics, such as 4, 0x11D, 9'h11D or \"text\""),
         (
             "port",
             "default: proposed from the names. The roles: clock, clock_n, enable, reset, in_data, "
@@ -67,16 +117,28 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--on-failure",
         choices=("nothing", "flag", "data"),
-        help="what is compared on an uncorrectable frame (default: by its ports)",
+        help="what is compared on an uncorrectable frame; data adds that failed rows leave as they "
+        "came (default: data with the role status, flag with failed or ok, or else nothing)",
     )
-    add("--timeout", type=int, metavar="N", help="clocks it may be silent (default 20,000)")
-    add("--seconds", type=float, metavar="S", help="CPU time for random frames (default 3 to 20)")
+    add(
+        "--timeout",
+        type=int,
+        metavar="N",
+        help="the clocks for which it may be silent while it owes a frame (default 20,000)",
+    )
+    add(
+        "--seconds",
+        type=float,
+        metavar="S",
+        help="CPU time for random frames (default: what the run took until then, from 3 to 20)",
+    )
     optional = "gaps", "stalls", "full-buffers", "reset"
     add("--skip", **many, choices=optional, help="scenarios to leave out")
     add("--settings", type=Path, metavar="FILE", help="take options that are not given from here")
     add("--save-settings", type=Path, metavar="FILE", help="write all that was given and found")
 
-    add = parser.add_argument_group("its timing, which is found unless it is given").add_argument
+    title = "its timing, which is found unless it is given (the range searched is in brackets)"
+    add = parser.add_argument_group(title).add_argument
     whole: dict[str, Any] = {"dest": "message_only", "action": "store_false", "default": None}
     add("--no-message-only", **whole, help="the decoder gives its parity too")
     for name, (choices, meaning) in _TIMING.items():

@@ -36,9 +36,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--mode", choices=ALL_MODES, default="hybrid", help="how to decode (default hybrid)")
     options.add_belief(parser)
-    add("--failures", type=Path, metavar="F.csv", help="list every failed frame in this file")
+    add(
+        "--failures",
+        type=Path,
+        metavar="F.csv",
+        help="list each failed frame as frame,offset,reason",
+    )
     add("--report", type=Path, metavar="F.csv", help="list every frame, with what was corrected")
-    add("--erasures", type=Path, metavar="FILE", help="a flag for each symbol of IN, or of a frame")
+    add(
+        "--erasures",
+        type=Path,
+        metavar="FILE",
+        help="erasure flags, one for each symbol of IN or of a frame",
+    )
 
 
 def run(args: Namespace) -> int:

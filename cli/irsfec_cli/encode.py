@@ -18,8 +18,9 @@ _FORMAT = "irsfec-encode/1"
 
 def add_arguments(parser: ArgumentParser) -> None:
     streams.add_arguments(parser, "messages", "frames")
-    parser.add_argument("--pad", action="store_true", help="complete the last message with zeros")
-    meaning = "a flag for each symbol of a frame; 2 leaves it out"
+    meaning = "complete a short last message with zeros, which decode gives back too"
+    parser.add_argument("--pad", action="store_true", help=meaning)
+    meaning = "a flag for each symbol of a frame, where 2 punctures that symbol"
     parser.add_argument("--erasures", type=Path, metavar="FILE", help=meaning)
 
 

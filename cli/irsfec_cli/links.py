@@ -20,10 +20,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("your link (see docs/links.md)").add_argument
     add("--burst-length", type=float, metavar="L", help="a burst's mean length, in symbols")
     add("--noise", type=float, metavar="P", help="each symbol is also wrong with this probability")
-    add("--errors", type=Path, metavar="FILE", help="replay these errors, a symbol for each sent")
-    add("--sent", type=Path, metavar="FILE", help="or replay the difference between this")
-    add("--received", type=Path, metavar="FILE", help="and this")
-    add("--format", choices=FORMATS, help="of those files (default: by their extension)")
+    add(
+        "--errors",
+        type=Path,
+        metavar="FILE",
+        help="replay these errors: the XOR of what was sent and received",
+    )
+    add(
+        "--sent",
+        type=Path,
+        metavar="FILE",
+        help="or replay the errors between this file and --received",
+    )
+    add("--received", type=Path, metavar="FILE", help="what arrived when --sent was sent")
+    add("--format", choices=FORMATS, help="the format of those files (default: by their extension)")
 
 
 def recorded(args: Namespace) -> list[Path]:

@@ -50,9 +50,11 @@ _MAX_POINTS = 10_000
 def add_code(parser: ArgumentParser, *, required: bool) -> None:
     """``--code``, and the options that change it."""
     add = parser.add_argument
-    add("--code", required=required, metavar="C", help="a preset's name, or a TOML file")
-    add("--shorten", type=int, metavar="N", help="each row lacks its first N symbols")
-    add("--basis", choices=BASES, help="of the symbols on the wire, in place of the code's own")
+    meaning = "a preset's name or a TOML file. Changes may follow, as in dvb,first_root=1,depth=4"
+    add("--code", required=required, metavar="C", help=meaning)
+    meaning = "leave out each row's first N symbols: CCSDS's virtual fill, divided by the depth"
+    add("--shorten", type=int, metavar="N", help=meaning)
+    add("--basis", choices=BASES, help="the symbols' basis on the wire, in place of the code's own")
 
 
 def add_randomize(parser: ArgumentParser) -> None:
@@ -61,7 +63,7 @@ def add_randomize(parser: ArgumentParser) -> None:
         "--randomize",
         action="store_true",
         default=None,
-        help="add the randomiser to a concatenated code, from --seed or else seed 0",
+        help="give a concatenated code a randomiser if it has none, from --seed or else seed 0",
     )
 
 
@@ -86,12 +88,17 @@ def add_stream(parser: ArgumentParser, *, reading: bool) -> None:
     """How frames lie in a file. :func:`request` reads these, and ``--format``."""
     add = parser.add_argument_group("the stream of frames (see docs/files.md)").add_argument
     add(
-        "--framing", choices=FRAMINGS, help="cadu: each has a marker, and by default --sequence 255"
+        "--framing",
+        choices=FRAMINGS,
+        help="cadu: each frame follows a sync marker, and by default has --sequence 255",
     )
     add(
-        "--marker", type=_marker, metavar="HEX", help="in place of 1ACFFC1D; implies --framing cadu"
+        "--marker",
+        type=_marker,
+        metavar="HEX",
+        help="2 to 32 bytes in place of 1ACFFC1D; implies --framing cadu",
     )
-    add("--sequence", choices=SEQUENCES, help="the CCSDS pseudo-random sequence added to each")
+    add("--sequence", choices=SEQUENCES, help="the CCSDS pseudo-random sequence in each frame")
     for flag, meaning in (
         ("--nrzm", "the whole stream is differentially coded"),
         ("--lsb-first", "each byte has its lowest bit first"),
@@ -101,7 +108,12 @@ def add_stream(parser: ArgumentParser, *, reading: bool) -> None:
     ):
         add(flag, action=BooleanOptionalAction, help=meaning)
     if reading:
-        add("--start", type=int, metavar="N", help="with no marker: the symbols before the first")
+        add(
+            "--start",
+            type=int,
+            metavar="N",
+            help="with no marker: the symbols before the first frame (default: found)",
+        )
 
 
 def request(
@@ -134,37 +146,44 @@ def add_seed(parser: ArgumentParser) -> None:
 def add_frames(parser: ArgumentParser, default: str) -> None:
     """``--seed``, ``--frames`` and ``--ebn0``."""
     add_seed(parser)
-    parser.add_argument("--frames", type=int, metavar="N", help=f"how many (default: {default})")
+    parser.add_argument(
+        "--frames", type=int, metavar="N", help=f"up to 100,000 (default: {default})"
+    )
     parser.add_argument(
         "--ebn0",
         type=float,
         metavar="DB",
-        help="for a concatenated code: in place of the cases, frames with noise at this Eb/N0",
+        help="for a concatenated code: in place of the cases, 16 frames with noise at this Eb/N0",
     )
 
 
 def add_hardware(parser: ArgumentParser) -> None:
     """One option for each field of ``HardwareOptions``."""
     parser.add_argument(
-        "--prefix", metavar="NAME", help="the start of every module's name (default irsfec)"
+        "--prefix",
+        metavar="NAME",
+        help="the start of every module's name, so that two configurations fit in one design "
+        "(default irsfec)",
     )
     parser.add_argument(
         "--engines",
         type=int,
         metavar="E",
-        help="synthesizers that take frames in turn (default: enough for line rate)",
+        help="synthesizers that take frames in turn (default: enough for line rate). Fewer make a "
+        "smaller decoder, which pauses its input between frames. For rows that are decoded alone, "
+        "it is the most for one lane of the beat",
     )
     parser.add_argument(
         "--max-latency",
         type=int,
         metavar="N",
-        help="the most clocks that the decoder may take; fewer cost area",
+        help="the most clocks that the decoder may take; it is no larger than that needs",
     )
     parser.add_argument(
         "--word-clocks",
         type=int,
         metavar="C",
-        help="the clocks that chase takes for a word, for less area (default 1)",
+        help="a power of two: chase takes C clocks for a word, with 1 / C of the logic (default 1)",
     )
     parser.add_argument(
         "--line-rate-n",
@@ -173,7 +192,7 @@ def add_hardware(parser: ArgumentParser) -> None:
         help="with --min-n: the shortest frame that the decoder takes at line rate "
         "(default: the code's n); a shorter one costs area",
     )
-    meaning = "for m = 8: the cores have s_axis_tkeep and m_axis_tkeep"
+    meaning = "for m = 8: s_axis_tkeep and m_axis_tkeep mark the bytes that a frame has"
     parser.add_argument("--tkeep", action="store_true", default=None, help=meaning)
     add_decoding(parser)
 
@@ -184,12 +203,15 @@ def add_decoding(parser: ArgumentParser) -> None:
         "--mode",
         choices=ALL_MODES,
         metavar="M",
-        help="collaborative (the default), independent or hybrid",
+        help="collaborative (the default), independent (a standard decoder for each row) or hybrid",
     )
     add_belief(parser)
     for flag, meaning in (
-        ("--erasures", "the decoder takes an erasure flag for each row on s_axis_tuser"),
-        ("--message-only", "the decoder puts out only the message columns"),
+        ("--erasures", "the decoder takes an erasure flag for each symbol on s_axis_tuser"),
+        (
+            "--message-only",
+            "the decoder gives only the first max k columns, with zeros past a shorter row's k",
+        ),
         ("--counts", "the decoder tells how many symbols and bits it changed in each frame"),
     ):
         parser.add_argument(flag, action="store_true", default=None, help=meaning)
@@ -200,15 +222,16 @@ def add_decoding(parser: ArgumentParser) -> None:
     add(
         "--beat",
         metavar="N",
-        help="the symbols in a beat: a number, symbol, column (the default), "
-        "or for your own core word",
+        help="the symbols that cross a port on one clock: a number up to 256, symbol, or column "
+        "(the default), which is one of each row. Your own core may also take a whole word",
     )
-    add("--inner", choices=INNER, help="a receiver's inner decoder (default soft, which is exact)")
+    meaning = "a receiver's inner decoder: soft (the default) is exact, and chase runs at line rate"
+    add("--inner", choices=INNER, help=meaning)
     add(
         "--soft-bits",
         type=int,
         metavar="W",
-        help=f"its soft bits' width (default {DEFAULT_SOFT_BITS})",
+        help=f"the width of a receiver's soft inputs, from 2 to 8 (default {DEFAULT_SOFT_BITS})",
     )
     add_positions(parser)
 
@@ -233,7 +256,7 @@ def policy(args: Namespace) -> Policy:
 
 def add_positions(parser: ArgumentParser) -> None:
     """``--positions``, for Chase's decoder."""
-    meaning = f"the bits that chase tries both ways (default {DEFAULT_POSITIONS})"
+    meaning = f"the weakest bits, which chase tries both ways: 1 to 6 (default {DEFAULT_POSITIONS})"
     parser.add_argument("--positions", type=int, metavar="P", help=meaning)
 
 

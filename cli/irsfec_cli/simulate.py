@@ -52,12 +52,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_sweep(parser, links=True)
     options.add_seed(parser)
     add = parser.add_argument
-    add("--channel", choices=CHANNELS, help="for a code with no inner one (default columns)")
+    add(
+        "--channel",
+        choices=CHANNELS,
+        help="the link, for a code with no inner one (default columns)",
+    )
     add(
         "--decoders",
         nargs="+",
         choices=ALL_MODES,
-        help="default: all, but iterative only with a --channel",
+        help="the modes to compare (default: all, but iterative only if a channel is given)",
     )
     options.add_belief(parser)
     add("--inner", choices=INNER_DECODERS, default="ml", help="the inner decoder (default ml)")
@@ -65,13 +69,23 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--soft-bits",
         type=int,
         metavar="W",
-        help=f"for fixed and chase (default {DEFAULT_SOFT_BITS})",
+        help=f"the width of the inputs of fixed and chase (default {DEFAULT_SOFT_BITS})",
     )
     options.add_positions(parser)
     options.add_randomize(parser)
     add("--stratified", action="store_true", help="estimate rates that counting cannot reach")
-    add("--min-errors", type=int, metavar="E", help="end a point at E for each decoder (100)")
-    add("--max-frames", type=int, metavar="N", help="or at N frames (1000000; 50000 a stratum)")
+    add(
+        "--min-errors",
+        type=int,
+        metavar="E",
+        help="end a point once every decoder has lost E frames (default 100)",
+    )
+    add(
+        "--max-frames",
+        type=int,
+        metavar="N",
+        help="end it after N frames at most (default 1000000, or 50000 for each stratum)",
+    )
     add("--workers", type=int, metavar="W", help="local workers (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
     links.add_arguments(parser)

@@ -50,9 +50,10 @@ def add_arguments(parser: ArgumentParser, source: str, sink: str) -> None:
     add(
         "--format",
         choices=FORMATS,
-        help="of both files, but bits and soft of the frames alone (default: by extension)",
+        help="the format of both files, though bits and soft describe only the frames "
+        "(default: by each file's extension, and bin for -)",
     )
-    add("--out-format", choices=FORMATS, help="of OUT alone")
+    add("--out-format", choices=FORMATS, help="the format of OUT alone")
     add("--beat", type=int, metavar="N", help="the symbols in a word of the format columns")
     options.add_stream(parser, reading=source == "frames")
 

@@ -19,17 +19,30 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--core",
         choices=options.CORES,
-        help="default: the decoder, or a concatenated code's receiver",
-    )
-    parser.add_argument("--target", choices=("ecp5", "asic"), default="ecp5")
-    parser.add_argument(
-        "--liberty", type=Path, metavar="FILE", help="for asic: your cells in place of ours"
+        help="the core to measure (default: the decoder, or a concatenated code's receiver)",
     )
     parser.add_argument(
-        "--seeds", type=int, metavar="N", help="placements; 0 gives only the area (default: 1)"
+        "--target",
+        choices=("ecp5", "asic"),
+        default="ecp5",
+        help="place and route on an FPGA (the default), or count gates",
+    )
+    parser.add_argument(
+        "--liberty",
+        type=Path,
+        metavar="FILE",
+        help="for asic: your cell library. Without a clock gate, each enable costs a multiplexer",
+    )
+    parser.add_argument(
+        "--seeds",
+        type=int,
+        metavar="N",
+        help="place N times and report the median Fmax (default 1); 0 quickly gives only the area",
     )
     parser.add_argument("--no-xilinx", action="store_true", help="skip the run of synth_xilinx")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="keep the netlists and logs here")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="keep the Verilog, netlists and logs here"
+    )
 
 
 def run(args: Namespace) -> int:
