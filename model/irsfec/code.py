@@ -24,10 +24,18 @@ class IRSCode(Description):
     Column 0 goes on the wire first and is the coefficient of x^(n-1). Row r has the roots
     ``alpha^(root_step * (first_root[r] + i))`` for i below ``n - k[r]``.
 
-    :param k: each row's dimension, or one number for a code of depth 1.
+    A code is frozen and hashable. Its calls take arrays of any integer type and layout, nested
+    lists or ``bytes``, and never modify them. ``...`` in a shape is any number of batch axes, and a
+    code of depth 1 also takes one flat word. A bad argument raises a ``ValueError`` that names it.
+
+    :param m: the bits in a symbol, from 2 to 16.
+    :param n: the symbols in a row, from 2 to the order of ``alpha^root_step``. Less than that is
+        a shortened code.
+    :param k: each row's dimension, from 1 to n - 1, or one number for a code of depth 1. There may
+        be up to 512 rows.
     :param poly: the field's primitive polynomial, with its x^m term.
     :param first_root: one number, or one for each row. The paper's codes have ``first_root = k``.
-    :param dual_basis: symbols on the wire are in the CCSDS dual basis.
+    :param dual_basis: symbols on the wire are in the CCSDS dual basis, which needs ``poly=0x187``.
 
     >>> code = IRSCode(m=8, n=255, k=(223, 223, 223), poly=0x11D)
     >>> code.depth, code.t_guaranteed, code.t_max
@@ -47,7 +55,8 @@ class IRSCode(Description):
         """Encode by inverse DFT (Definition 2): the same code, with the message as the spectrum.
 
         Message symbol j is the spectral coefficient ``first_root + (n - k) + j`` modulo n, which
-        is j for the paper's codes. Shapes are as for :meth:`encode`. Shortened codes are refused.
+        is j for the paper's codes. Shapes are as for :meth:`encode`. Shortened codes are refused,
+        and a row takes n k steps.
         """
         from . import batch
 

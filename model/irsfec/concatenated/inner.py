@@ -17,6 +17,7 @@ class InnerCode(LinearCode):
     """The binary code whose words are ``message @ generator``. Code bit 0 is sent first.
 
     :param generator: k independent rows of n bits, each a sequence of 0 and 1 or a string of them.
+        It need not be systematic. n is at most 256, and either k or n - k at most 16.
 
     >>> hamming = InnerCode(generator=["1000110", "0100101", "0010011", "0001111"])
     >>> hamming.n, hamming.k, hamming.distance, hamming.weight_distribution

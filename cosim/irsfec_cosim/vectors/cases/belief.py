@@ -1,4 +1,14 @@
-"""Cases on both sides of the rule by which hybrid mode believes a shared locator."""
+"""Cases on both sides of the rule by which hybrid mode believes a shared locator.
+
+In each, a row fails alone and the shared locator is valid. With a risk of 1 there are none.
+
+- ``made-up-columns``: a row of noise fits the other rows' columns and some more. It is refused.
+- ``thin-columns-believed``, ``thin-columns-refused``: nearly t_max bad columns, some of which are
+  bad in only a few rows.
+- ``thin-burst-believed``, ``thin-burst-refused``: the same, with columns that adjoin.
+- ``row-checked``, ``row-unchecked``: with erasures: those and the bad columns leave a row two
+  checks, or none.
+"""
 
 from __future__ import annotations
 

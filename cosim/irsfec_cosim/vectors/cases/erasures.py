@@ -1,4 +1,29 @@
-"""Cases for a decoder that takes erasures (section III-D)."""
+"""Cases for a decoder that takes erasures (section III-D).
+
+An erased symbol is wrong unless the case says otherwise, and t_max is the frame's own, from its
+shortened syndromes.
+
+- ``erased-but-right``, ``erased-to-zero``, ``erased-zeros``: erased symbols that are right anyway;
+  that arrive as 0; that were sent as 0.
+- ``erased-first-symbol``, ``erased-last-symbol``, ``erased-columns``: the frame's edges; its last
+  min (n - k) columns.
+- ``erasure-count``: each number in every row, with t_max bad columns.
+- ``all-parity-spent``, ``row-parity-spent``: exactly n - k in every row; in the first row, and in
+  the last.
+- ``row-parity-spent-and-error``: the same with one bad column, which collaborative decoding cannot
+  locate.
+- ``too-many-erasures``, ``too-many-erasures-but-right``, ``all-erased``: n - k + 1 in one row;
+  every symbol.
+- ``uneven-erasures``, ``uneven-erasures-past-t-max``: more from row to row, with each number of bad
+  columns up to t_max, and one more.
+- ``weak-row``, ``weak-row-past-t-max``: so many in one row that it alone limits t_max, with t_max
+  bad columns and one more.
+- ``error-column-erased``: t_max bad columns, one of which is erased in one row.
+- ``double-root``: a valid locator whose root is erased, and syndromes that need that root twice: it
+  must fail.
+- ``tight-double-root``: the same in a row with only two syndromes left, where few terms of the
+  errata's check show it.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +40,7 @@ from .case import FAILURE, SUCCESS, Case
 
 
 def erasure_cases(code: IRSCode) -> list[Case]:
-    """An erased symbol is wrong, unless the case says otherwise."""
+    """By the place of the erasures, by their number, and with errors beside them."""
     return [*_by_place(code), *_by_count(code), *_with_errors(code)]
 
 

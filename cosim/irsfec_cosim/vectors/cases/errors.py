@@ -1,4 +1,35 @@
-"""Cases with errors alone, which every set has."""
+"""Cases with errors alone, which every set has.
+
+They are the same frames whatever the options. What is said of their outcome holds for collaborative
+decoding, and t_g is ``t_guaranteed``. Their errors are:
+
+- ``clean``, ``all-zeros``, ``all-ones``: none, in a random and two constant messages.
+- ``weight``: each number of bad columns from 1 to t_max, all decodable.
+- ``past-t-max``, ``noise``: t_max + 1, t_max + 2, and all n columns.
+- ``one-bit``: one bit.
+- ``first-column``, ``last-column``, ``both-edges``: the frame's edges.
+- ``parity-boundary``, ``parity-only``: the last message column and the first parity column; t_max
+  parity columns.
+- ``burst``, ``burst-first``, ``burst-last``: consecutive wire symbols over t_max columns: anywhere,
+  at the start, at the end.
+- ``one-row``, ``one-row-past-t-g``: t_g symbols in the first row, and in the last; t_g + 1 in one
+  row.
+- ``rows-in-turn``: t_g columns with one bad symbol each.
+- ``scattered``: t_g symbols in every row, all in different columns: only independent decoding can
+  mend it, if that is more than t_max columns.
+- ``rare-failure``: t_g + 1 and t_max columns that fail. They are built to make the key equations
+  singular, since chance would rarely find one.
+- ``miscorrection``: part of a lightest codeword, so that the decoder reports success with the wrong
+  frame.
+- ``leading-zero-syndromes``: t_g columns whose first t_g - 1 syndromes are 0.
+- ``only-first-syndrome``, ``only-last-syndrome``: a locator whose degree is under its length; a
+  length that jumps in the last round.
+- ``omitted-position``: for a shortened code, a locator whose root is a position that is not sent.
+- ``too-few-roots``: locators whose length and number of roots differ in one bit, for each bit.
+- ``too-long``: a register of each length past t_max.
+- ``random``: mostly t_max or one fewer columns; also any weight, gaps in the columns and missing
+  roots. With ``--erasures`` and the other modes, their kinds of errors too, near the limits.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,21 @@
-"""The frames of a concatenated code: noise on the channel, and the inner decoder's corners."""
+"""The frames of a concatenated code: noise on the channel, and the inner decoder's corners.
+
+From ``ties`` on, most frames fail on purpose. The receiver's inputs are:
+
+- ``clean``, ``rare-failure``, ``miscorrection``: those outer words, with no noise.
+- ``awgn X dB``: three frames with noise, turned up in steps of 0.05 dB to at most t_g bad columns,
+  at most t_max, and past t_max.
+- ``ties``: soft: zeros and one magnitude in each word, so that several codewords are often best.
+  Hard: one wrong bit more than the inner code is sure to correct, which is a tie unless the code is
+  perfect.
+- ``zero-inputs``, ``random-inputs``: all 0; uniform over every value.
+- ``saturated``: soft: full scale, with up to d wrong signs in a word.
+- ``most-negative``: soft: the same with some zeros, and half of the negative values at -2^(W-1).
+- ``one-inputs``: hard: all 1.
+- ``every-coset``: hard: as many frames as hold each of the inner code's syndromes.
+- ``random``: three of four further frames; the fourth is ``awgn``. Soft: words whose best codeword
+  wins narrowly. Hard: uniform bits.
+"""
 
 from __future__ import annotations
 

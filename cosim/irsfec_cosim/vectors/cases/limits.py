@@ -1,4 +1,22 @@
-"""Frames on the edge of a decision, where the smallest fault changes the outcome."""
+"""Frames on the edge of a decision, where the smallest fault changes the outcome.
+
+A default set adds those that suit its decoder.
+
+- ``length-jump``, for any decoder: up to eight, with up to t_g bad columns. Their first syndromes
+  are 0, so that the register jumps to an odd or an even length.
+- ``barely-enough``, for a decoder with erasures, or in another mode: errors near the limit, in
+  which erasures leave a row just the syndromes that it needs, or one more or fewer. Some have a bad
+  column erased in that row, and one more error.
+- ``one-check-short``, for a decoder with erasures and a shared locator: the locator has all its
+  roots, but one row, or all together, have too few syndromes for its length.
+- ``barely-together``, for a hybrid decoder: a row fails alone, so the shared locator's result
+  shows. Erasures leave the rows few checks.
+- ``barely-believed``, ``barely-refused``, for a hybrid decoder whose rule can refuse: the same with
+  thin columns or no check to spare, on either side of the rule.
+- ``near-ties``, for a soft or Chase receiver: in most words, a step of one input by one changes the
+  best codeword. The inputs have every size, and many words have weak bits that let a rare codeword
+  win.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,15 @@
-"""Cases for a decoder that solves each row alone, and may choose between two results."""
+"""Cases for a decoder that solves each row alone, and may choose between two results.
+
+A row's radius is half of what its erasures leave of n - k.
+
+- ``rows-at-radius``, ``rows-at-radius-with-erasures``: each row is mended alone, at its own radius.
+- ``one-row-fails``: each row in turn fails alone, and so do all rows together.
+- ``all-rows-fail``: every row fails alone, and so do all together.
+- ``only-together``: some rows fail alone on t_max bad columns, and all together are mended.
+- ``one-row-saved``: one row fails alone, and all together are mended.
+- ``modes-disagree``: all rows pass alone, one of them wrongly, and together they give another
+  frame.
+"""
 
 from __future__ import annotations
 
