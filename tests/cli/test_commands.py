@@ -126,7 +126,7 @@ def test_model_writes_no_rtl_and_says_that_it_is_the_outer_codes(irsfec, tmp_pat
     done = irsfec("model", "--code", "c1", "--prefix", "rx", "--radius", 5, "--out", "model")
     assert done.status == 0 and "outer code alone" in done.out
     names = sorted(path.name for path in (tmp_path / "model").iterdir())
-    assert names == ["rx_model.c", "rx_model.h", "rx_model_pkg.sv"]
+    assert names == ["rx_model.c", "rx_model.f", "rx_model.h", "rx_model_pkg.sv"]
     assert "#define RX_RADIUS 5 " in (tmp_path / "model/rx_model.h").read_text()
     refused = irsfec("model", "--code", "dvb", "--mode", "iterative", "--out", "other")
     assert refused.status == 2 and not (tmp_path / "other").exists()

@@ -174,8 +174,8 @@ def _as_row(found):
 
 
 def test_two_prefixes_link_into_one_program_in_c_and_in_cpp(tmp_path):
-    (_, first, _) = write_model(CODE, tmp_path, HardwareOptions(prefix="row"))
-    (header, second, _) = write_model("c2", tmp_path, replace(HYBRID, prefix="link_b"))
+    (_, first, *_) = write_model(CODE, tmp_path, HardwareOptions(prefix="row"))
+    (header, second, *_) = write_model("c2", tmp_path, replace(HYBRID, prefix="link_b"))
     assert first.read_text() == re.sub("link_b|LINK_B", _as_row, second.read_text())
     assert "outer code of a concatenated one" in header.read_text()
     (tmp_path / "main.c").write_text("""#include "row_model.h"

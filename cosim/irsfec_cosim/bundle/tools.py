@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ..dpi import MAKE_FLAGS, VERILATOR_FLAGS
 from .contents import Bundle
 
 _VERILATOR = (
@@ -16,17 +17,12 @@ _VERILATOR = (
     "--expand-limit 4",
     # A small design compiles faster as one file.
     "--output-split 100000",
-    # The makefile in the wheel on PyPI does not know that delays need C++20.
-    "-CFLAGS -std=c++20",
+    *VERILATOR_FLAGS,
 )
 _VERILATOR_RUN = "+verilator+rand+reset+2"
 _POWER_UPS, _ROUNDS = 100, 16
 _MAKE = (
-    # The makefile refuses a folder with a space in its name, though its paths are all relative.
-    "CURDIR=.",
-    # The wheel's has no flag for precompiled headers, which large designs use, and calls `python`.
-    "CFG_CXXFLAGS_PCH_I=-include",
-    "PYTHON3=python3",
+    *MAKE_FLAGS,
     # The bench is short, so optimising would cost more than it saves.
     "OPT_FAST=-O0",
     "OPT_GLOBAL=-O0",

@@ -97,7 +97,8 @@ module irsfec_example;
       silence = taken || board.frames != done ? 0 : silence + 1;
       done = board.frames;
     end
-    if (board.check() && board.frames != frames)
+    if (!board.check()) $fatal(1, "FAIL the scoreboard found %0d faults", board.errors);
+    if (board.frames != frames)
       $fatal(1, "FAIL the decoder took only %0d of %0d frames", board.frames, frames);
     $display("PASS irsfec_example: %0d frames equal the model's, %0d of them flagged", frames,
              flagged);

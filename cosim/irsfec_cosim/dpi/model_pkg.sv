@@ -104,9 +104,13 @@ package irsfec_model_pkg;
     foreach (array[i]) array[i] = i < size ? symbols[i] : 0;
   endfunction
 
+  function automatic void check_flags(int given, int size);
+    if (given != 0 && given != size)
+      $fatal(1, "%0d erasure flags, but none or %0d are due", given, size);
+  endfunction
+
   function automatic void to_flags(input flags_t erased, input int size, output flag_array_t array);
-    if (erased.size() != 0 && erased.size() != size)
-      $fatal(1, "%0d erasure flags, but none or %0d are due", erased.size(), size);
+    check_flags(erased.size(), size);
     foreach (array[i]) array[i] = i < erased.size() ? 8'(erased[i]) : 0;
   endfunction
 
@@ -172,13 +176,25 @@ package irsfec_model_pkg;
 
   // ---- Beats
 
-  // A frame or a message as beats. `erased` has a flag for each symbol, or none.
+  // A frame's message as a core's port has it: whole columns, with zeros past a shorter row's k.
+  function automatic symbols_t port_message(symbols_t frame, int n = N, int parity = PARITY);
+    frame_array_t array;
+    symbols_t message;
+    to_array(frame, DEPTH * n, n, parity, array);
+    for (int i = 0; i < port_message_size(n, parity); i++)
+      message.push_back(in_message(i, n, parity) ? array[i] : 0);
+    return message;
+  endfunction
+
+  // A frame or a port's message as beats. `erased` has a flag for each symbol, or none.
   function automatic beats_t to_beats(symbols_t symbols, flags_t erased);
     beats_t beats;
+    check_flags(erased.size(), symbols.size());
     for (int first = 0; first < symbols.size(); first += BEAT) begin
       beat_t beat = '0;
       for (int i = 0; i < BEAT && first + i < symbols.size(); i++) begin
         symbol_t symbol = symbols[first+i];
+        if (symbol >> M != 0) check_refusal(int'(SYMBOL_OUT_OF_RANGE));
         beat.data[i*M+:M] = symbol[M-1:0];
         beat.erased[i] = first + i < erased.size() && erased[first+i];
         beat.keep[i] = 1;
@@ -335,10 +351,8 @@ package irsfec_model_pkg;
         frame = encode(message, n, parity);
       end else if (fault == OK) result = decode(frame, erased, n, parity);
       else result = {64'd0, {DEPTH{1'b1}}, 12'd0, fault, 1'b1};
-      if (decodes && MESSAGE_ONLY) begin
-        while (frame.size() > port_message_size(n, parity)) void'(frame.pop_back());
-        foreach (frame[i]) if (!in_message(i, n, parity)) frame[i] = 0;
-      end
+      if (decodes && MESSAGE_ONLY) frame = port_message(frame, n, parity);
+      erased.delete();
       beats = to_beats(frame, erased);
       foreach (beats[i]) begin
         bit [TUSER_BITS-1:0] user = TUSER_BITS'(result.status);
