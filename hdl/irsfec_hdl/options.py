@@ -241,7 +241,10 @@ def check_beat(code: IRSCode, options: HardwareOptions) -> None:
     beat = options.symbols(code)
     beats = [n for n in range(1, MAX_BEAT + 1) if not _obstacle(code, replace(options, beat=n))]
     nearest = min(beats, key=lambda n: abs(n - beat))
-    raise ValueError(f"{obstacle}; the nearest that can be built is beat {nearest}")
+    longer = range(options.line_rate_n or code.n, code.n + 1)
+    least = next((n for n in longer if not _obstacle(code, replace(options, line_rate_n=n))), None)
+    other = f", or line_rate_n {least}" if least else ""
+    raise ValueError(f"{obstacle}; the nearest that can be built is beat {nearest}{other}")
 
 
 def _obstacle(code: IRSCode, options: HardwareOptions) -> str | None:

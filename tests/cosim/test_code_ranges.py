@@ -44,6 +44,7 @@ QUICK = replace(RANGE, beat=3, line_rate_n=8, counts=True, message_only=True)
         (CODE, {"line_rate_n": 9}, "needs min_n"),
         (CODE, {"min_n": 9, "line_rate_n": 8}, "line_rate_n.*from 9 to 13"),
         (CODE, {"min_n": 9, "line_rate_n": 9, "erasures": True}, "with erasures"),
+        (CODE, {"min_n": 6, "line_rate_n": 6, "beat": 8}, "beat 4, or line_rate_n 9"),
         (CODE, {"tkeep": True}, "needs m = 8"),
         (preset("c1"), {"min_n": 40}, "concatenated code cannot have min_n"),
         (preset("c1"), {"min_parity": 4}, "concatenated code cannot have min_parity"),
@@ -80,7 +81,7 @@ def test_a_set_changes_between_any_two_ends_of_the_ranges_and_opens_again(tmp_pa
     vectors = directed_set(CODE, 0, None, replace(RANGE, mode="hybrid", beat=3))
     named = [(code.n, code.parity[0]) for code in vectors.frame_codes]
     ends = {(13, 5), (13, 2), (4, 2), (4, 3), (6, 5)}
-    assert set(named) == ends and set(pairwise(named)) >= set(permutations(ends, 2))
+    assert set(named) > ends and set(pairwise(named)) >= set(permutations(ends, 2))
     frames = zip(*map(vectors.symbols, ("decoder_in", "decoder_out")), strict=True)
     for code, (received, out) in zip(vectors.frame_codes, frames, strict=True):
         assert (
@@ -97,6 +98,19 @@ def test_a_set_changes_between_any_two_ends_of_the_ranges_and_opens_again(tmp_pa
     table.write_text(table.read_text().replace("020004", "010004"))
     with pytest.raises(ValueError, match=r"codes\.hex: n = 4 with n - k = 1 is no code"):
         read_set(tmp_path)
+
+
+def test_the_cases_have_every_parity_and_tell_each_bit_of_n_from_the_others():
+    code = IRSCode(m=6, n=63, k=(55, 55), poly=0x43)
+    codes = directed_set(code, options=HardwareOptions(min_n=12, min_parity=2)).frame_codes
+    assert {own.parity[0] for own in codes} == set(range(2, 9))
+    assert len({tuple(own.n >> bit & 1 for own in codes) for bit in range(6)}) == 6
+
+
+@pytest.mark.parametrize("frames", [2, 3, 4, 7])
+def test_a_few_frames_still_mix_codes(frames):
+    codes = directed_set(CODE, frames=frames, options=HardwareOptions(min_n=6)).frame_codes
+    assert len(codes) == frames and len(set(codes)) > 1
 
 
 def test_such_a_set_is_not_for_a_core_of_one_code(tmp_path):

@@ -182,8 +182,9 @@ every frame. A frame that names any other is taken for one of n = {codes.longest
 n - k = {codes.longest[1]}, and is flagged.
 
 A frame has {codes.code.depth} n symbols, and its message {codes.code.depth} k.
-Each takes as few beats as hold it. The numbers of corrected columns above are for the most parity.
-Any frame corrects half of its own n - k, within any radius.{risk}"""
+Each takes as few beats as hold it. The numbers of beats and of corrected columns above are for the
+longest frame with the most parity: with less, a message is longer. A frame always corrects half of
+its weakest row's n - k, unless a radius allows fewer.{risk}"""
 
 
 def _rams(bundle: Bundle) -> str:

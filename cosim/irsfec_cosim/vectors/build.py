@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -42,6 +43,8 @@ NOISY_FRAMES = 16
 #: An exported set is filled up to this size. It weighs the faults that are caught, which
 #: docs/signoff.md gives, against the time that a bundle's bench takes in Icarus.
 _EXPORTED_SYMBOLS, _EXPORTED_FRAMES = 1 << 15, 512
+#: The frames of random length in a set of mixed codes.
+_LENGTHS = 32
 _PLAIN = HardwareOptions()
 
 
@@ -63,8 +66,7 @@ def directed_recipe(
         frames = checks.integer("frames", frames, 1, MAX_FRAMES)
     directed = _directed(code, options, seed) if ebn0_db is None else []
     count = frames or len(directed) or NOISY_FRAMES
-    chosen = [directed[i] for i in spread(len(directed), min(count, len(directed)))]
-    return _filled(code, options, seed, chosen, count, ebn0_db)
+    return _filled(code, options, seed, _sample(directed, count), count, ebn0_db)
 
 
 def exported_recipe(
@@ -206,6 +208,16 @@ def spread(available: int, count: int) -> list[int]:
     return [(2 * i + 1) * available // (2 * count) for i in range(count)]
 
 
+def _sample(frames: list[Frame], count: int) -> list[Frame]:
+    """An even spread of them. Codes take turns, so a fixed stride could meet only one."""
+    chosen, used = list[Frame](), Counter[IRSCode | None]()
+    starts = spread(len(frames), min(count, len(frames)))
+    for start, end in itertools.pairwise([*starts, len(frames)]):
+        chosen.append(min(frames[start:end], key=lambda frame: used[frame.code]))
+        used[chosen[-1].code] += 1
+    return chosen
+
+
 def _check(
     code: IRSCode | ConcatenatedCode, options: HardwareOptions, ebn0_db: float | None
 ) -> None:
@@ -245,7 +257,19 @@ def _directed(code: IRSCode | ConcatenatedCode, options: HardwareOptions, seed: 
         lists.append(
             [dataclasses.replace(f, case=f"{f.case}, RS({n},{n - parity})") for f in frames]
         )
-    return _interleaved(lists)
+    return _interleaved(lists) + _between(code, options, seed)
+
+
+def _between(code: IRSCode, options: HardwareOptions, seed: int) -> list[Frame]:
+    """Each parity, at random lengths, with the most errors. The corners leave most bits untried."""
+    codes, frames = options.codes(code), []
+    for i in range(max(len(codes.parities), min(len(codes.lengths), _LENGTHS))):
+        draws, parity = Draws(seed, "between", i), codes.parities[i % len(codes.parities)]
+        lengths = codes.lengths_for(parity)
+        own = codes.code_of(lengths[draws.below(len(lengths))], parity)
+        frame = _unconditional(channel_case(own, "columns", own.t_max), own, draws)
+        frames.append(dataclasses.replace(frame, case=f"between, RS({own.n},{own.n - parity})"))
+    return frames
 
 
 def _interleaved(lists: Sequence[Sequence[Frame]]) -> list[Frame]:
