@@ -21,7 +21,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--fast",
         action="store_true",
         default=None,
-        help="a long regression in a compiled bench, on any number of random --frames (10,000)",
+        help="a long regression in a compiled bench, on any number of random --frames (10,000). "
+        "With --rtl it replaces the step of random frames",
     )
     add(
         "--workers",

@@ -102,7 +102,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="what it is (default: by its name and ports, or else by trial)",
     )
     for name, meaning in (
-        ("define", "Verilog macros"),
+        ("define", "Verilog macros; =TEXT may be left out"),
         ("parameter", "its top's parameters or generics, such as 4, 0x11D, 9'h11D or \"text\""),
         (
             "port",
@@ -138,7 +138,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--save-settings", type=Path, metavar="FILE", help="write all that was given and found")
 
     title = "its timing, which is found unless it is given (the range searched is in brackets)"
-    add = parser.add_argument_group(title).add_argument
+    add = parser.add_argument_group(title, "--beat and --message-only are found too.").add_argument
     whole: dict[str, Any] = {"dest": "message_only", "action": "store_false", "default": None}
     add("--no-message-only", **whole, help="the decoder gives its parity too")
     for name, (choices, meaning) in _TIMING.items():

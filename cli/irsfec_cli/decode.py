@@ -40,14 +40,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--failures",
         type=Path,
         metavar="F.csv",
-        help="list each failed frame as frame,offset,reason",
+        help="list every failed frame as frame,offset,reason",
     )
     add("--report", type=Path, metavar="F.csv", help="list every frame, with what was corrected")
     add(
         "--erasures",
         type=Path,
         metavar="FILE",
-        help="erasure flags, one for each symbol of IN or of a frame",
+        help="erasure flags, one for each symbol of IN or of a frame; "
+        "mark placeholders for punctured symbols as erased",
     )
 
 

@@ -102,7 +102,7 @@ def add_stream(parser: ArgumentParser, *, reading: bool) -> None:
     for flag, meaning in (
         ("--nrzm", "the whole stream is differentially coded"),
         ("--lsb-first", "each byte has its lowest bit first"),
-        ("--invert", "all bits are inverted; with markers this is found"),
+        ("--invert", "all bits are inverted, or soft ones positive for 1; markers show this"),
         ("--short-last", "the last frame may be shorter, to fit its message"),
         ("--reversed", "each row has its lowest power first, so the parity leads"),
     ):
@@ -153,7 +153,8 @@ def add_frames(parser: ArgumentParser, default: str) -> None:
         "--ebn0",
         type=float,
         metavar="DB",
-        help="for a concatenated code: in place of the cases, 16 frames with noise at this Eb/N0",
+        help="for a concatenated code: in place of the cases, frames with noise at this Eb/N0 "
+        "(16, or --frames)",
     )
 
 
@@ -183,7 +184,7 @@ def add_hardware(parser: ArgumentParser) -> None:
         "--word-clocks",
         type=int,
         metavar="C",
-        help="a power of two: chase takes C clocks for a word, with 1 / C of the logic (default 1)",
+        help="a power of two: chase takes C clocks for a word, on 1 / C of the trials (default 1)",
     )
     parser.add_argument(
         "--line-rate-n",

@@ -46,7 +46,8 @@ def add_arguments(parser: ArgumentParser, source: str, sink: str) -> None:
     options.add_code(parser, required=True)
     add = parser.add_argument
     add("input", metavar="IN", help=f"the {source}, in wire order; - for standard input")
-    add("output", metavar="OUT", help=f"where to write the {sink}; - for standard output")
+    meaning = f"where to write the {sink}; - for standard output, with the summary on stderr"
+    add("output", metavar="OUT", help=meaning)
     add(
         "--format",
         choices=FORMATS,

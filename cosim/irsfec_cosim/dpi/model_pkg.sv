@@ -244,6 +244,7 @@ package irsfec_model_pkg;
     local int n = N, parity = PARITY, position = 0;
     local output_t due[$], seen[$];
 
+    // For a decoder (1) or an encoder (0).
     function new(bit is_decoder = 1, string its_name = "");
       decodes = is_decoder;
       name = its_name;

@@ -49,6 +49,7 @@ class Trace:
     #: One for each group of :func:`row_groups`, and then the iterative mode's believed trials.
     solutions: list[Solution]
     codeword: list[list[int]]
+    #: The numbers of the changed columns.
     error_columns: list[int]
     row_ok: list[bool]
     reason: Reason

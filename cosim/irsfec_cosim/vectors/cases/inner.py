@@ -1,6 +1,6 @@
 """The frames of a concatenated code: noise on the channel, and the inner decoder's corners.
 
-From ``ties`` on, most frames fail on purpose. The receiver's inputs are:
+From ``ties`` on, most frames fail on purpose. Chase's receiver counts as soft. The inputs are:
 
 - ``clean``, ``rare-failure``, ``miscorrection``: those outer words, with no noise.
 - ``awgn X dB``: three frames with noise, turned up in steps of 0.05 dB to at most t_g bad columns,

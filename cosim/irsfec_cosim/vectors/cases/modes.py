@@ -9,6 +9,9 @@ A row's radius is half of what its erasures leave of n - k.
 - ``one-row-saved``: one row fails alone, and all together are mended.
 - ``modes-disagree``: all rows pass alone, one of them wrongly, and together they give another
   frame.
+
+With a radius, any mode adds ``at-radius`` and ``past-radius``: that many bad columns, and one more.
+A set of mixed codes adds ``between``: each parity at a random length, with t_max bad columns.
 """
 
 from __future__ import annotations
