@@ -9,7 +9,10 @@ demo: $(VENV)/installed
 	$(BIN)/irsfec cosim --code c2 --inner chase --ebn0 3.7 --frames 100
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist worksteal -m quick
+
+test-all: test
+	$(BIN)/pytest -n auto --dist worksteal -m 'not quick and not volume'
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -34,7 +37,7 @@ synth: $(VENV)/installed-dev
 # Choose sections with: make signoff SECTIONS='formal volume', and other cores and mutants with SEED=2
 signoff: $(VENV)/installed-dev
 	PYTHONPATH=tests $(BIN)/python -m signoff $(SECTIONS)
-	$(if $(SECTIONS),,$(BIN)/pytest -n auto -m volume)
+	$(if $(SECTIONS),,$(BIN)/pytest -n auto --dist worksteal -m volume)
 
 check-install: $(VENV)/installed-dev
 	bash tests/install/check.sh $(BIN)/python

@@ -159,7 +159,7 @@ def test_a_set_has_its_symbols_in_wire_order(tmp_path):
         ("udo", {"beat": 1, "erasures": True}, "a deeper one can be built without them"),
         ("c1-outer", {"beat": 64}, "fewer than 3 clocks; .* is beat 62$"),
         ("c1", {"beat": 1}, "whole inner words"),
-        ("dvb", {"beat": "word"}, "a number, symbol or column"),
+        ("dvb", {"beat": "word"}, "symbol, column, or a number"),
         ("dvb", {"beat": 0}, "beat must be .*1"),
         ("dvb", {"beat": True}, "beat must be"),
     ],

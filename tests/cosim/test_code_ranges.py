@@ -146,7 +146,12 @@ def original(tmp_path_factory):
     icarus()
     folder = tmp_path_factory.mktemp("bundle")
     options = replace(QUICK, tkeep=True)
-    assert_lint_is_silent(folder, write_bundle(replace(CODE, m=8, poly=0x11D), folder, options))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            "irsfec_cosim.vectors.build._EXPORTED_FRAMES", 50
+        )  # The directed cases alone.
+        manifest = write_bundle(replace(CODE, m=8, poly=0x11D), folder, options)
+    assert_lint_is_silent(folder, manifest)
     return folder
 
 

@@ -2,7 +2,7 @@
 
 from . import coverage, exhaustive, formal, mutation, netlist, volume
 
-#: Each has `section(full)`, which gives the whole of it, or the slice that `make test` runs.
+#: Each has `section(full)`, which gives the whole of it, or the slice that `make test-all` runs.
 #: The longest come first, so that no core idles at the end.
 SECTIONS = {
     "mutation": mutation,
