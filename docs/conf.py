@@ -15,6 +15,7 @@ autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented_params"
 html_theme = "furo"
 html_title = "irsfec"
+html_show_copyright = False
 
 
 def _add_contents(app: Any, page: str, source: list[str]) -> None:
