@@ -13,7 +13,8 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 #: What `make test` runs, by the start of a test's path and name. It has most of the model, every
 #: subcommand, both simulators and each kind of stage. `make test-all` adds the rest.
 QUICK = (
-    r"model/(?!simulation/test_(estimates|repeatability|deep|cluster)|test_ci_rule|test_belief)",
+    r"model/(?!simulation/test_(estimates|repeatability|deep|cluster)|files/test_cadus"
+    r"|test_(ci_rule|belief|links|theorems)|concatenated/test_chase|bounds/test_outer)",
     r"cli/test_(bounds|check|packets)\.py",
     r"cli/test_commands\.py::test_(info|model|vectors_takes_a_seed|another)",
     r"cli/test_files\.py::test_(any_size|frames_are_counted|a_refusal)",
@@ -36,7 +37,7 @@ VOLUME = (
     r"test_a_hybrid_decoder_that_ignores_its_shared_result",
     r"test_lint_with_every_warning_is_silent\[chase-two-words",
     r"test_no_other_branch_waits\[code1",
-    r"test_preset_takes_worst_case\w*\[(?!c1-outer|hetero)",
+    r"test_preset_takes_worst_case\w*\[(?!c1-outer)",
     r"test_random_code_in_every_scenario\[[12]",
     r"test_corner_code_in_every_scenario\[(m12|unbalanced)",
     r"test_corner_code_with_every_option\w*\[k1",
@@ -48,12 +49,14 @@ VOLUME = (
     r"test_preset_recovers_frames\w*\[(?!c1-soft)",
     r"test_chain_in_every_scenario\[(chase-three|rm-30)",
     r"test_chase_on_a_random_inner_code\[1",
+    r"test_the_compiled_bench_on_a_dual_basis",
+    r"test_slice\[netlist",
     r"test_two_bundles_run_in_one_design",
     r"test_satellite_frames_with_25_bad_columns\w*\[verilator",
-    r"test_an_option_that_is_given_is_held_to\[(--gap-|--reset-clocks 6|ok=)",
+    r"test_an_option_that_is_given_is_held_to\[(--gap|--reset-clocks 6|ok=)",
     r"test_a_presets_directed_vectors\[(25gbase|dvd-po|udo|dab-plus-(?!1\]))",
     r"test_its_vectors_pass_cosim\[(.*today's\]|deep|narrow)",
-    r"test_its_bench_gives_a_dump_that_passes_check\[(deep|narrow|hybrid)",
+    r"test_its_bench_gives_a_dump_that_passes_check\[(deep|narrow|hybrid|wide)",
 )
 
 # Elaborating a core makes millions of objects, which the default would scan again and again.

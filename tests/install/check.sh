@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the last commit as a user would, with no extras, from a wheel and from a git URL, and
-# co-simulates outside the checkout. It needs the package index, so it is not part of `make test`.
+# co-simulates outside the checkout. It needs the package index, so it is not part of `make test-all`.
 set -euo pipefail
 python=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
 repository=$(git rev-parse --show-toplevel)
