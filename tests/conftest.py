@@ -10,17 +10,17 @@ from hypothesis import HealthCheck, settings
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
-#: What `make test` runs, by the start of a test's path and name. It has most of the model, every
-#: subcommand, both simulators and each kind of stage. `make test-all` adds the rest.
+#: What `make test` runs, by the start of a test's path and name. It has the core of the model,
+#: every subcommand, both simulators and each kind of stage. `make test-all` adds the rest.
 QUICK = (
-    r"model/(?!simulation/test_(estimates|repeatability|deep|cluster)|files/test_cadus"
-    r"|test_(ci_rule|belief|links|theorems)|concatenated/test_chase|bounds/test_outer)",
+    r"model/test_(?!ci_rule|belief|links|theorems|iterative|batch|arrays|kernel_cache)",
+    r"model/(files/(?!test_cadus)|concatenated/test_chain|bounds/test_counting)",
     r"cli/test_(bounds|check|packets)\.py",
     r"cli/test_commands\.py::test_(info|model|vectors_takes_a_seed|another)",
     r"cli/test_files\.py::test_(any_size|frames_are_counted|a_refusal)",
-    r"cli/test_simulate\.py::(?!test_a_stopped)",
+    r"cli/test_simulate\.py::test_(a_sweep|bad_usage)",
     r"cli/test_cosim_rtl\.py::test_(a_wrong_first_root|settings_and_junit)",
-    r"cli/test_synth\.py::test_gates_add_up",
+    r"cli/test_synth\.py::test_an_encoders_gates",
     r"cosim/test_blocks\.py",
     r"cosim/test_counts\.py::test_cosimulation_compares_them",
     r"cosim/test_c_model\.py::test_libfecs_words",

@@ -57,6 +57,13 @@ def test_the_report_in_words(code, capsys):
     assert area.partition("\n\n")[2] in text
 
 
+def test_an_encoders_gates_in_words(code, capsys):
+    assert main(["synth", "--code", code, "--core", "encoder", "--target", "asic"]) == 0
+    text = capsys.readouterr().out
+    total = float(re.search(r"([\d.]+) kGE", text)[1])
+    assert 0 < total == pytest.approx(int(re.search(r"in all +(\d+)", text)[1]) / 1000, abs=0.06)
+
+
 def test_gates_add_up_and_follow_the_library(tmp_path, capsys):
     def gates(*more):
         words = "synth --code c1-outer --target asic --json"
