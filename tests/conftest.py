@@ -29,7 +29,7 @@ QUICK = (
     r"cosim/test_decoder_options\.py::test_a_first_round.*\[erasures",
     r"hdl/test_inner\.py::test_(hard|soft|chase_decoder\[extended-hamming)",
 )
-#: Further cases of long tests, which `make signoff` runs. CI has no time for them.
+#: Long tests and further cases of others, which `make signoff` runs. CI has no time for them.
 VOLUME = (
     r"test_a_design_is_proved_equal\[(erasures|narrow|wide|chase|named)\]",
     r"test_a_fault_in_a_pass_is_found\[(expressions-inner|processes-(self|rev)|simplify-wanted)",
