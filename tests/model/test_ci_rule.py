@@ -1,12 +1,15 @@
-"""With CI=true, every kind of skip fails the run."""
+"""No test drops out of a run unseen: with CI=true a skip fails, and so does a stale tier."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from conftest import QUICK, VOLUME
 
 TESTS = """
 import pytest
@@ -33,3 +36,10 @@ def test_skips(tmp_path, ci, options, status, summary):
         command, cwd=tests, env={**os.environ, "CI": ci}, capture_output=True, text=True
     )
     assert run.returncode == status and summary in run.stdout, run.stdout
+
+
+def test_each_pattern_of_the_tiers_matches_a_test(pytestconfig):
+    command = [sys.executable, "-m", "pytest", "-q", "--color=no", "--collect-only", "-m", ""]
+    listing = subprocess.check_output(command, cwd=pytestconfig.rootpath, text=True)
+    patterns = [f"^tests/{each}" for each in QUICK] + [f"::{each}" for each in VOLUME]
+    assert [each for each in patterns if not re.search(each, listing, re.MULTILINE)] == []
