@@ -25,7 +25,9 @@ def _tell(future):
     if not future.cancelled() and not future.exception():
         result, seconds = future.result()
         verdict = "ok" if result.passed else "FAILED"
-        print(f"{verdict} in {seconds:.0f} s:", *result.cells, sep="  ", file=sys.stderr)
+        row = "  ".join(map(str, result.cells))
+        # One write, since the main thread may be printing a report.
+        sys.stderr.write(f"{verdict} in {seconds:.0f} s:  {row}\n")
 
 
 def main(names):
@@ -47,7 +49,7 @@ def main(names):
             results, seconds = zip(*(future.result() for future in pending), strict=True)
             ok, text = report(section, results)
             text += [f"It took {sum(seconds) / 60:.1f} CPU-minutes.", ""]
-            print(*text, sep="\n", flush=True)
+            print("\n".join(text), flush=True)
             passed &= ok
             lines += text
     scope = f"Sections {', '.join(names)}" if names else "Sign-off"
